@@ -1,0 +1,1 @@
+//! The library under the `populace` command: trials, sweeps and reports.

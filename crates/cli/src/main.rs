@@ -1,0 +1,3 @@
+//! The `populace` command.
+
+fn main() {}

@@ -1,0 +1,330 @@
+//! One run: a population, an engine and the conditions that stop it.
+
+use crate::gillespie::Gillespie;
+use crate::goal::MAX_GOALS;
+use crate::population::Population;
+use crate::sample::Generator;
+use crate::{Engine, Error, Goal, MAX_AGENTS, State, Table, sequential};
+use rand::SeedableRng;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// Step numbers stop here, far from overflow. Only waits for absurdly rare outcomes reach it.
+const LAST_STEP: u128 = 1 << 126;
+
+/// Why a run stopped. [`Simulation::steps`] is then the exact step at which it happened.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// The goal with this index is met. It is reported before silence at the same step.
+    Goal(usize),
+    /// No step can change the counts.
+    Silent,
+    /// The step limit is reached.
+    StepLimit,
+}
+
+/// A run of a [`Table`] from given counts. One seed gives one run, on any machine and with any
+/// number of threads, however often it is looked at.
+pub struct Simulation {
+    table: Arc<Table>,
+    engine: Engine,
+    population: Population,
+    rng: Generator,
+    step_limit: u128,
+    silent: bool,
+    method: Method,
+    /// Steps, changes or epochs left before the method is chosen again.
+    budget: u64,
+    /// Steps to go before the next step that is taken singly, once drawn.
+    wait: Option<u128>,
+}
+
+enum Method {
+    Undecided,
+    Sequential(Vec<State>),
+    Gillespie(Gillespie),
+}
+
+/// All that is needed, with the table, to go on with a run as if it had never been stopped.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    engine: Engine,
+    counts: Vec<u64>,
+    outputs: Vec<u16>,
+    goals: Vec<Goal>,
+    steps: u128,
+    step_limit: u128,
+    last_output_change: Option<u128>,
+    rng: Generator,
+    method: Option<Engine>,
+    states: Vec<State>,
+    budget: u64,
+    wait: Option<u128>,
+}
+
+impl Simulation {
+    /// Starts a run with `counts[s]` agents in state `s`.
+    pub fn new(
+        table: Arc<Table>,
+        counts: Vec<u64>,
+        engine: Engine,
+        seed: u64,
+    ) -> Result<Self, Error> {
+        check_counts(&table, &counts, engine)?;
+        let population = Population::new(counts);
+        Ok(Self {
+            silent: is_silent(&population, &table),
+            table,
+            engine,
+            population,
+            rng: Generator::seed_from_u64(seed),
+            step_limit: LAST_STEP,
+            method: Method::Undecided,
+            budget: 0,
+            wait: None,
+        })
+    }
+
+    /// Gives each state an output, as a number up to k, for [`Self::last_output_change`]. The step
+    /// at which all agents come to share an output is then found exactly.
+    pub fn set_outputs(&mut self, outputs: Vec<u16>) -> Result<(), Error> {
+        check_length(&self.table, outputs.len())?;
+        // Only which states agree matters; naming an output by its first state bounds the numbers.
+        let mut first = rustc_hash::FxHashMap::default();
+        let states = outputs.into_iter().zip(0..);
+        self.population.outputs = states
+            .map(|(o, state)| *first.entry(o).or_insert(state))
+            .collect();
+        self.population.retag();
+        self.forget_wait();
+        Ok(())
+    }
+
+    /// Stops the run at the first step at which one of at most eight `goals` is met.
+    pub fn set_goals(&mut self, goals: Vec<Goal>) -> Result<(), Error> {
+        if goals.len() > MAX_GOALS {
+            return Err(Error::TooManyGoals);
+        }
+        goals
+            .iter()
+            .flat_map(|goal| &goal.states)
+            .try_for_each(|&s| self.table.check(s))?;
+        self.population.goals = goals;
+        self.population.retag();
+        self.forget_wait();
+        Ok(())
+    }
+
+    /// Stops the run after exactly this many steps from its start. Raise the limit to go on.
+    pub fn set_step_limit(&mut self, limit: Option<u128>) {
+        self.step_limit = limit.unwrap_or(LAST_STEP).min(LAST_STEP);
+    }
+
+    /// Lets a large run use a second thread if `threads` is 2 or more. The default is 1. It never
+    /// changes the run.
+    pub fn set_threads(&mut self, threads: usize) {
+        let _ = threads;
+    }
+
+    /// Replaces the population, whose size may change. Steps go on being counted.
+    pub fn set_counts(&mut self, counts: Vec<u64>) -> Result<(), Error> {
+        check_counts(&self.table, &counts, self.engine)?;
+        self.population.agents = counts.iter().sum();
+        self.population.counts = counts;
+        self.population.last_output_change = Some(self.population.steps);
+        self.population.recount_goals();
+        self.silent = is_silent(&self.population, &self.table);
+        (self.method, self.budget, self.wait) = (Method::Undecided, 0, None);
+        Ok(())
+    }
+
+    /// The number of agents in each state.
+    pub fn counts(&self) -> &[u64] {
+        &self.population.counts
+    }
+
+    /// The size of the population, n.
+    pub fn agents(&self) -> u64 {
+        self.population.agents
+    }
+
+    /// The steps taken so far, null ones included.
+    pub fn steps(&self) -> u128 {
+        self.population.steps
+    }
+
+    /// Whether no step can change the counts.
+    pub fn is_silent(&self) -> bool {
+        self.silent
+    }
+
+    /// The last step that changed how many agents give each output, or 0 if none did. It is `None`
+    /// if that step may lie inside an epoch, which takes an epoch that ends without consensus.
+    pub fn last_output_change(&self) -> Option<u128> {
+        self.population.last_output_change
+    }
+
+    /// Runs until it stops, which some tables never do without a goal or a step limit.
+    pub fn run(&mut self) -> Stop {
+        loop {
+            if let Some(stop) = self.advance(u128::MAX) {
+                return stop;
+            }
+        }
+    }
+
+    /// Runs for some milliseconds at most, so that the caller can look at the counts, and returns
+    /// the stop if one is reached.
+    ///
+    /// It returns at step `pause` at the latest or, in an epoch, at that epoch's end. Unlike a
+    /// step limit, a pause does not change the run.
+    pub fn advance(&mut self, pause: u128) -> Option<Stop> {
+        self.work::<false>(pause)
+    }
+
+    /// Like [`Self::advance`], but returns after each step that changes the counts, and at times
+    /// in between. Unless [`Engine::shows_every_change`], an epoch counts as one change.
+    pub fn advance_to_change(&mut self) -> Option<Stop> {
+        self.work::<true>(u128::MAX)
+    }
+
+    /// Saves the run.
+    pub fn snapshot(&self) -> Snapshot {
+        let (method, states) = match &self.method {
+            Method::Undecided => (None, Vec::new()),
+            Method::Sequential(agents) => (Some(Engine::Sequential), agents.clone()),
+            Method::Gillespie(g) => (Some(Engine::Gillespie), g.states.clone()),
+        };
+        Snapshot {
+            engine: self.engine,
+            counts: self.population.counts.clone(),
+            outputs: self.population.outputs.clone(),
+            goals: self.population.goals.clone(),
+            steps: self.steps(),
+            step_limit: self.step_limit,
+            last_output_change: self.last_output_change(),
+            rng: self.rng.clone(),
+            method,
+            states,
+            budget: self.budget,
+            wait: self.wait,
+        }
+    }
+
+    /// Goes on with a saved run, with its outputs, goals and step limit.
+    pub fn restore(table: Arc<Table>, saved: Snapshot) -> Result<Self, Error> {
+        let mut run = Self::new(table, saved.counts, saved.engine, 0)?;
+        run.set_outputs(saved.outputs)?;
+        run.set_goals(saved.goals)?;
+        run.population.steps = saved.steps;
+        run.population.last_output_change = saved.last_output_change;
+        (run.step_limit, run.rng, run.budget, run.wait) =
+            (saved.step_limit, saved.rng, saved.budget, saved.wait);
+        run.method = match saved.method {
+            Some(Engine::Sequential) => Method::Sequential(saved.states),
+            Some(_) => {
+                Method::Gillespie(Gillespie::new(&saved.states, &run.population, &run.table))
+            }
+            None => Method::Undecided,
+        };
+        Ok(run)
+    }
+
+    fn forget_wait(&mut self) {}
+
+    fn stop(&self) -> Option<Stop> {
+        let goal = self.population.met_goal().map(Stop::Goal);
+        let limit = self.steps() >= self.step_limit;
+        goal.or(self.silent.then_some(Stop::Silent))
+            .or(limit.then_some(Stop::StepLimit))
+    }
+
+    fn work<const ONE_CHANGE: bool>(&mut self, pause: u128) -> Option<Stop> {
+        let end = pause.min(self.step_limit);
+        if self.stop().is_some() || self.steps() >= end {
+            return self.stop();
+        }
+        if self.budget == 0 {
+            if self.engine == Engine::Sequential
+                || self.engine == Engine::Auto && self.agents() < 100_000
+            {
+                if !matches!(self.method, Method::Sequential(_)) {
+                    self.method = Method::Sequential(sequential::agents_of(&self.population));
+                }
+            } else {
+                self.method = Method::Gillespie(Gillespie::new(
+                    &self.population.occupied(),
+                    &self.population,
+                    &self.table,
+                ));
+            }
+            self.budget = 10_000;
+        }
+        let Self {
+            table,
+            population,
+            rng,
+            ..
+        } = self;
+        match &mut self.method {
+            Method::Undecided => {}
+            Method::Sequential(agents) => {
+                let start = population.steps;
+                let steps = (end - start).min(self.budget.into()) as u64;
+                let last = sequential::run::<ONE_CHANGE>(agents, population, table, rng, steps);
+                self.budget -= (population.steps - start) as u64;
+                if let Some(last) = last
+                    && is_silent(population, table)
+                {
+                    (self.silent, population.steps) = (true, last);
+                }
+            }
+            Method::Gillespie(g) => {
+                while self.budget > 0 && !self.silent {
+                    let wait = self
+                        .wait
+                        .take()
+                        .unwrap_or_else(|| g.wait(population.agents, rng));
+                    let room = end - population.steps;
+                    if wait >= room {
+                        (self.wait, population.steps) = (Some(wait - room), end);
+                        break;
+                    }
+                    population.steps += wait + 1;
+                    self.budget -= 1;
+                    let met = g.change(population, table, rng);
+                    self.silent = g.is_silent();
+                    if met || ONE_CHANGE {
+                        break;
+                    }
+                }
+            }
+        }
+        self.stop()
+    }
+}
+
+fn is_silent(population: &Population, table: &Table) -> bool {
+    population
+        .active_pair(table, &population.occupied(), 1)
+        .is_none()
+}
+
+fn check_length(table: &Table, entries: usize) -> Result<(), Error> {
+    let states = table.states();
+    if entries == states {
+        Ok(())
+    } else {
+        Err(Error::Length { entries, states })
+    }
+}
+
+fn check_counts(table: &Table, counts: &[u64], engine: Engine) -> Result<(), Error> {
+    check_length(table, counts.len())?;
+    let agents: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+    if !(2..=u128::from(MAX_AGENTS)).contains(&agents) {
+        return Err(Error::Population(agents));
+    }
+    engine.check_memory(agents as u64, 1)
+}

@@ -1,0 +1,375 @@
+//! The transition table: what each ordered pair of states becomes.
+
+use crate::{Error, MAX_STATES, State, sample};
+use rand::Rng;
+use rustc_hash::FxHashMap;
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// Up to this many states, every pair is stored: 64 MB at the limit.
+const DENSE_STATES: usize = 4096;
+const CACHE_BITS: u32 = 17;
+/// How far a sum of probabilities may miss 1 through rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// One way in which a meeting can end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    /// What the initiator becomes.
+    pub initiator: State,
+    /// What the responder becomes.
+    pub responder: State,
+    /// The chance of this outcome, given the meeting.
+    pub probability: f64,
+}
+
+impl Outcome {
+    /// Whether the counts differ after agents in states `a` and `b` end this way.
+    pub fn changes(&self, a: State, b: State) -> bool {
+        changes((a, b), (self.initiator, self.responder))
+    }
+}
+
+/// Two agents that trade states leave the counts as they were.
+#[inline(always)]
+pub(crate) fn changes(before: (State, State), after: (State, State)) -> bool {
+    let (before, after) = (Entry::pair(before).0, Entry::pair(after).0);
+    (after != before) & (after != before.rotate_left(16))
+}
+
+/// Two states or, with the top bit set, the index of a random rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Entry(u32);
+
+impl Entry {
+    const RANDOM: u32 = 1 << 31;
+
+    #[inline(always)]
+    fn pair((a, b): (State, State)) -> Self {
+        Self(u32::from(a) << 16 | u32::from(b))
+    }
+
+    /// The two results, unless the rule is random.
+    #[inline(always)]
+    pub(crate) fn certain(self) -> Option<(State, State)> {
+        (self.0 & Self::RANDOM == 0).then_some(((self.0 >> 16) as State, self.0 as State))
+    }
+}
+
+struct RandomRule {
+    /// Rarest first, so that small probabilities survive being summed.
+    outcomes: Box<[Outcome]>,
+    change_probability: f64,
+}
+
+/// Works out entries on demand and remembers the recent ones, which are those of occupied states.
+struct Computed {
+    rule: Box<dyn Fn(State, State) -> Entry + Send + Sync>,
+    /// Each slot holds a pair and its entry in one word, so threads can share it without locks.
+    cache: Box<[AtomicU64]>,
+}
+
+impl Computed {
+    fn new(rule: impl Fn(State, State) -> Entry + Send + Sync + 'static) -> Self {
+        let cache = (0..1 << CACHE_BITS)
+            .map(|_| AtomicU64::new(u64::MAX))
+            .collect();
+        Self {
+            rule: Box::new(rule),
+            cache,
+        }
+    }
+
+    #[inline(never)]
+    fn entry(&self, a: State, b: State) -> Entry {
+        let key = u64::from(Entry::pair((a, b)).0);
+        let hash = key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - CACHE_BITS);
+        let slot = &self.cache[hash as usize];
+        let cached = slot.load(Relaxed);
+        if cached >> 32 == key {
+            return Entry(cached as u32);
+        }
+        let entry = (self.rule)(a, b);
+        slot.store(key << 32 | u64::from(entry.0), Relaxed);
+        entry
+    }
+}
+
+/// What each ordered pair of states becomes. Make one with [`Table::from_fn`] or a
+/// [`TableBuilder`].
+pub struct Table {
+    states: usize,
+    /// Empty past `DENSE_STATES`, where `computed` serves.
+    dense: Box<[Entry]>,
+    computed: Option<Computed>,
+    random: Vec<RandomRule>,
+}
+
+impl Table {
+    /// The deterministic table in which initiator `a` and responder `b` become `rule(a, b)`.
+    ///
+    /// Past 4,096 states the rule is called only for pairs that come up, so a result outside the
+    /// table is a panic then, not an error now.
+    pub fn from_fn(
+        states: usize,
+        rule: impl Fn(State, State) -> (State, State) + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let mut builder = TableBuilder::new(states)?;
+        if states > DENSE_STATES {
+            let computed = Some(Computed::new(move |a, b| {
+                let (c, d) = rule(a, b);
+                assert!(usize::from(c.max(d)) < states, "the rule left its table");
+                Entry::pair((c, d))
+            }));
+            return Ok(Self {
+                computed,
+                ..builder.build()
+            });
+        }
+        for a in 0..states as State {
+            for b in 0..states as State {
+                builder.set(a, b, rule(a, b))?;
+            }
+        }
+        Ok(builder.build())
+    }
+
+    /// The number of states, k.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    /// Every way in which initiator `a` and responder `b` can end, no change included. The
+    /// probabilities are positive and add up to 1.
+    ///
+    /// # Panics
+    /// If `a` or `b` is not a state of this table.
+    pub fn outcomes(&self, a: State, b: State) -> impl Iterator<Item = Outcome> + '_ {
+        assert!(usize::from(a.max(b)) < self.states, "no such state");
+        let entry = self.entry(a, b);
+        let certain = entry.certain().map(|(initiator, responder)| Outcome {
+            initiator,
+            responder,
+            probability: 1.0,
+        });
+        let random = if certain.is_some() {
+            &[]
+        } else {
+            &*self.random_rule(entry).outcomes
+        };
+        certain.into_iter().chain(random.iter().copied())
+    }
+
+    /// The chance that a meeting of initiator `a` and responder `b` changes the counts.
+    ///
+    /// # Panics
+    /// If `a` or `b` is not a state of this table.
+    #[inline]
+    pub fn change_probability(&self, a: State, b: State) -> f64 {
+        assert!(usize::from(a.max(b)) < self.states, "no such state");
+        let entry = self.entry(a, b);
+        match entry.certain() {
+            Some(after) => f64::from(u8::from(changes((a, b), after))),
+            None => self.random_rule(entry).change_probability,
+        }
+    }
+
+    /// Whether any pair has more than one outcome.
+    pub fn is_random(&self) -> bool {
+        !self.random.is_empty()
+    }
+
+    pub(crate) fn check(&self, state: State) -> Result<(), Error> {
+        check_state(state, self.states)
+    }
+
+    #[inline(always)]
+    pub(crate) fn entry(&self, a: State, b: State) -> Entry {
+        match self
+            .dense
+            .get(usize::from(a) * self.states + usize::from(b))
+        {
+            Some(&entry) => entry,
+            None => self.computed.as_ref().expect("a large table").entry(a, b),
+        }
+    }
+
+    /// One meeting.
+    #[inline(always)]
+    pub(crate) fn meet(&self, a: State, b: State, rng: &mut impl Rng) -> (State, State) {
+        let entry = self.entry(a, b);
+        match entry.certain() {
+            Some(after) => after,
+            None => choose(self.random_rule(entry).outcomes.iter(), sample::unit(rng)),
+        }
+    }
+
+    /// One meeting, given that it changes the counts.
+    #[inline]
+    pub(crate) fn change(&self, a: State, b: State, rng: &mut impl Rng) -> (State, State) {
+        let entry = self.entry(a, b);
+        entry.certain().unwrap_or_else(|| {
+            let rule = self.random_rule(entry);
+            let changing = rule.outcomes.iter().filter(|o| o.changes(a, b));
+            choose(changing, sample::unit(rng) * rule.change_probability)
+        })
+    }
+
+    fn random_rule(&self, entry: Entry) -> &RandomRule {
+        &self.random[(entry.0 & !Entry::RANDOM) as usize]
+    }
+}
+
+fn choose<'a>(outcomes: impl Iterator<Item = &'a Outcome>, mut point: f64) -> (State, State) {
+    let mut chosen = (0, 0);
+    for outcome in outcomes {
+        chosen = (outcome.initiator, outcome.responder);
+        point -= outcome.probability;
+        if point < 0.0 {
+            break;
+        }
+    }
+    chosen
+}
+
+fn check_state(state: State, states: usize) -> Result<(), Error> {
+    if usize::from(state) < states {
+        Ok(())
+    } else {
+        Err(Error::UnknownState { state, states })
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Table")
+            .field("states", &self.states)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Builds a [`Table`] rule by rule. Pairs without a rule do not change, and a later rule for a
+/// pair replaces an earlier one.
+pub struct TableBuilder {
+    states: usize,
+    dense: Box<[Entry]>,
+    sparse: FxHashMap<(State, State), Entry>,
+    random: Vec<RandomRule>,
+}
+
+impl TableBuilder {
+    /// Starts a table of `states` states.
+    pub fn new(states: usize) -> Result<Self, Error> {
+        if !(1..=MAX_STATES).contains(&states) {
+            return Err(Error::StateCount(states));
+        }
+        let stored = if states <= DENSE_STATES {
+            states as State
+        } else {
+            0
+        };
+        let mut dense = Vec::with_capacity(usize::from(stored).pow(2));
+        for a in 0..stored {
+            dense.extend((0..stored).map(|b| Entry::pair((a, b))));
+        }
+        Ok(Self {
+            states,
+            dense: dense.into(),
+            sparse: FxHashMap::default(),
+            random: Vec::new(),
+        })
+    }
+
+    /// Initiator `a` and responder `b` become `after`.
+    #[inline]
+    pub fn set(&mut self, a: State, b: State, after: (State, State)) -> Result<(), Error> {
+        check_state(a.max(b).max(after.0).max(after.1), self.states)?;
+        self.store(a, b, Entry::pair(after));
+        Ok(())
+    }
+
+    /// Initiator `a` and responder `b` end in one of `outcomes`. What their probabilities leave
+    /// of 1 changes nothing.
+    pub fn set_random(&mut self, a: State, b: State, outcomes: &[Outcome]) -> Result<(), Error> {
+        check_state(a.max(b), self.states)?;
+        let mut total = 0.0;
+        for outcome in outcomes {
+            check_state(outcome.initiator.max(outcome.responder), self.states)?;
+            total += outcome.probability;
+            if !(outcome.probability >= 0.0 && total <= 1.0 + ROUNDING) {
+                return Err(Error::Probabilities);
+            }
+        }
+        // The chance of no change is always derived, so stating it or not gives one table.
+        let mut moves = outcomes.to_vec();
+        moves.retain(|o| (o.initiator, o.responder) != (a, b));
+        let mut outcomes = merged(moves);
+        let rest = 1.0 - outcomes.iter().map(|o| o.probability).sum::<f64>();
+        if rest > ROUNDING {
+            let at = outcomes.partition_point(|o| o.probability <= rest);
+            outcomes.insert(
+                at,
+                Outcome {
+                    initiator: a,
+                    responder: b,
+                    probability: rest,
+                },
+            );
+        }
+        if let [only] = outcomes[..] {
+            return self.set(a, b, (only.initiator, only.responder));
+        }
+        let changing = outcomes.iter().filter(|o| o.changes(a, b));
+        let change_probability = changing.fold(0.0, |sum, o| sum + o.probability).min(1.0);
+        self.store(a, b, Entry(Entry::RANDOM | self.random.len() as u32));
+        self.random.push(RandomRule {
+            outcomes: outcomes.into(),
+            change_probability,
+        });
+        Ok(())
+    }
+
+    /// Finishes the table.
+    pub fn build(self) -> Table {
+        let Self {
+            states,
+            dense,
+            sparse,
+            random,
+        } = self;
+        let rule = move |a, b| sparse.get(&(a, b)).copied().unwrap_or(Entry::pair((a, b)));
+        let computed = dense.is_empty().then(|| Computed::new(rule));
+        Table {
+            states,
+            dense,
+            computed,
+            random,
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, a: State, b: State, entry: Entry) {
+        match self
+            .dense
+            .get_mut(usize::from(a) * self.states + usize::from(b))
+        {
+            Some(slot) => *slot = entry,
+            None => drop(self.sparse.insert((a, b), entry)),
+        }
+    }
+}
+
+/// Joins equal outcomes, drops impossible ones, and puts the rarest first.
+pub(crate) fn merged(mut outcomes: Vec<Outcome>) -> Vec<Outcome> {
+    outcomes.retain(|o| o.probability > 0.0);
+    outcomes.sort_by_key(|o| (o.initiator, o.responder));
+    outcomes.dedup_by(|next, kept| {
+        let same = (next.initiator, next.responder) == (kept.initiator, kept.responder);
+        if same {
+            kept.probability += next.probability;
+        }
+        same
+    });
+    outcomes.sort_by(|x, y| x.probability.total_cmp(&y.probability));
+    outcomes
+}
