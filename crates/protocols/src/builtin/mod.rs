@@ -4,6 +4,8 @@ mod approximate_majority;
 mod constants;
 mod epidemic;
 mod four_state;
+mod leader_election;
+mod phase_clock;
 mod phased_majority;
 mod ring;
 mod simple_leader;
@@ -15,6 +17,8 @@ use constants::Constants;
 /// Every built-in protocol; the first is the default.
 pub static ALL: &[Builtin] = &[
     phased_majority::BUILTIN,
+    leader_election::BUILTIN,
+    phase_clock::BUILTIN,
     four_state::BUILTIN,
     approximate_majority::BUILTIN,
     simple_leader::BUILTIN,
