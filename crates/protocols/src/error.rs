@@ -36,6 +36,9 @@ pub enum Error {
     /// The protocol cannot be judged from these counts.
     #[error("{0}")]
     Start(String),
+    /// A reaction network's rates, volume or size cannot be simulated.
+    #[error("{0}")]
+    Network(String),
     /// The engine refused the table or the counts.
     #[error(transparent)]
     Engine(#[from] populace_engine::Error),

@@ -51,6 +51,9 @@ mod definition;
 mod enumerate;
 mod error;
 mod protocol;
+pub mod rules;
+#[doc(hidden)]
+pub mod text;
 
 pub use definition::{Definition, Inputs, Observation, Task};
 pub use error::Error;
