@@ -1,3 +1,7 @@
 //! The `populace` command.
 
-fn main() {}
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    populace::cli_main(std::env::args_os()).into()
+}

@@ -1,0 +1,68 @@
+//! Options that several commands share. Flatten them into a command's own arguments.
+
+use crate::{Error, Init, Result, Setup, Source, Start, number, terminal};
+use clap::ValueHint;
+use populace_protocols::Protocol;
+use std::sync::Arc;
+
+/// PROTOCOL, `-n` and `--set`.
+#[derive(Clone, Debug, clap::Args)]
+pub(crate) struct ProtocolArgs {
+    /// A built-in protocol (see `populace protocols`), or the path of a rules file
+    #[arg(default_value = "phased-majority", value_hint = ValueHint::FilePath)]
+    pub protocol: String,
+    /// The number of agents, 2 to 10^15: 1000000, 1_000_000, 1e6, 10^6 or 2^20
+    #[arg(short, value_parser = number::agents, allow_negative_numbers = true)]
+    pub n: Option<u64>,
+    /// Set a constant of the protocol, such as rho=20; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = |text: &str| setting(text, number::whole))]
+    pub set: Vec<(String, u64)>,
+}
+
+/// `--margin`, `--epsilon` or `--init`.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(multiple = false)]
+pub(crate) struct StartArgs {
+    /// #A - #B at the start; negative when B leads. `min`, the default, is 1 or 2
+    #[arg(long, value_name = "M", value_parser = Start::parse_margin, allow_hyphen_values = true)]
+    margin: Option<Start>,
+    /// Start with the possible margin nearest to E·n, for E from 0 to 1
+    #[arg(long, value_name = "E", value_parser = Start::parse_epsilon, allow_hyphen_values = true)]
+    epsilon: Option<Start>,
+    /// Any start, in place of a margin: A=60%,B=1000,U=rest
+    #[arg(long, value_name = "COUNTS")]
+    init: Option<Init>,
+}
+
+impl StartArgs {
+    /// [`Start::Usual`] if none of the three was given.
+    pub fn start(&self) -> Start {
+        let given = self.margin.clone().or(self.epsilon.clone());
+        given
+            .or(self.init.clone().map(Start::Init))
+            .unwrap_or_default()
+    }
+}
+
+impl ProtocolArgs {
+    /// Finds the protocol, and prints any warnings about its file.
+    pub fn setup(&self, start: &StartArgs) -> Result<Setup> {
+        let mut setup = Setup::new(Source::find(&self.protocol)?, self.n);
+        (setup.constants, setup.start) = (self.set.clone(), start.start());
+        setup.warnings()?.iter().for_each(terminal::warn);
+        Ok(setup)
+    }
+
+    /// The protocol, and how many agents start in each of its states.
+    pub fn resolve(&self, start: &StartArgs) -> Result<(Arc<Protocol>, Vec<u64>)> {
+        self.setup(start)?.resolve()
+    }
+}
+
+/// Reads `NAME=VALUE`.
+pub(super) fn setting<T>(text: &str, value: impl Fn(&str) -> Result<T>) -> Result<(String, T)> {
+    let (name, rest) = text
+        .split_once('=')
+        .ok_or_else(|| Error::input("write a constant as NAME=VALUE, such as rho=20"))?;
+    Ok((name.trim().to_owned(), value(rest)?))
+}

@@ -1,0 +1,170 @@
+//! `--init`: any start, as counts, percentages and a rest.
+
+use super::{Decimal, number, serde_as_text};
+use crate::{Error, terminal::grouped};
+use std::{collections::HashSet, fmt, str::FromStr};
+
+/// Shares are reckoned in this fraction of an agent, so that percentages are exact.
+const PARTS: u128 = 10u128.pow(20);
+
+/// A start such as `A=60%,B=1000,U=rest`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Init(Vec<(String, Option<Amount>)>);
+
+/// A number of agents, or a share of them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Amount {
+    Count(u64),
+    Percent(f64),
+}
+
+impl Amount {
+    /// How many of `n` agents this is, in `PARTS` of an agent.
+    fn parts(self, n: u64) -> u128 {
+        match self {
+            Self::Count(count) => u128::from(count).saturating_mul(PARTS),
+            Self::Percent(percent) => {
+                let each = Decimal::of(percent).and_then(|share| share.shifted(18).floor_times(1));
+                each.unwrap_or(0).saturating_mul(n.into())
+            }
+        }
+    }
+
+    /// The whole numbers of agents just below and just above this amount.
+    pub fn bounds(self, n: u64) -> (u64, u64) {
+        match self {
+            Self::Count(count) => (count, count),
+            Self::Percent(_) => {
+                let parts = self.parts(n);
+                ((parts / PARTS) as u64, parts.div_ceil(PARTS) as u64)
+            }
+        }
+    }
+}
+
+impl FromStr for Amount {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let Some(percent) = text.trim().strip_suffix('%') else {
+            return number::whole(text.trim()).map(Self::Count);
+        };
+        match number::real(percent)? {
+            percent @ 0.0..=100.0 => Ok(Self::Percent(percent)),
+            _ => Err(Error::input(format!(
+                "{text} is not a share; give 0% to 100%"
+            ))),
+        }
+    }
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Count(count) => count.fmt(f),
+            Self::Percent(percent) => write!(f, "{}%", number::text(percent)),
+        }
+    }
+}
+
+impl Init {
+    /// The size of the population, if only counts are given.
+    pub(crate) fn total(&self) -> Option<u64> {
+        self.0
+            .iter()
+            .try_fold(0u64, |sum, (_, amount)| match amount {
+                Some(Amount::Count(count)) => Some(sum.saturating_add(*count)),
+                _ => None,
+            })
+    }
+
+    /// The count of each named state. Shares are rounded by largest remainder, to add up to `n`.
+    pub(crate) fn counts(&self, n: u64) -> Result<Vec<(&str, u64)>, Error> {
+        let all = u128::from(n) * PARTS;
+        let amounts = || self.0.iter().map(|(_, amount)| amount.map(|a| a.parts(n)));
+        let given = amounts().flatten().fold(0, u128::saturating_add);
+        if given > all || given < all && amounts().all(|parts| parts.is_some()) {
+            let remedy = match (self.total(), given > all) {
+                (Some(_), _) => "leave out -n, or give one state as STATE=rest",
+                (None, true) => "lower them",
+                (None, false) => "give one state as STATE=rest",
+            };
+            let given = match self.total() {
+                Some(total) => grouped(total),
+                None => number::text(given as f64 / PARTS as f64),
+            };
+            return Err(Error::input(format!(
+                "--init: the amounts add up to {given} agents, but n is {}; {remedy}",
+                grouped(n)
+            )));
+        }
+        let parts: Vec<u128> = amounts()
+            .map(|parts| parts.unwrap_or(all - given))
+            .collect();
+        let names = self.0.iter().map(|(name, _)| name.as_str());
+        let mut counts: Vec<_> = names
+            .zip(parts.iter().map(|p| (p / PARTS) as u64))
+            .collect();
+        let mut order: Vec<usize> = (0..parts.len()).collect();
+        order.sort_by_key(|&index| (PARTS - parts[index] % PARTS, counts[index].0));
+        let left = n - counts.iter().map(|entry| entry.1).sum::<u64>();
+        for &index in order.iter().take(left as usize) {
+            counts[index].1 += 1;
+        }
+        Ok(counts)
+    }
+}
+
+impl FromStr for Init {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (mut entries, mut seen) = (Vec::new(), HashSet::new());
+        for item in text.split(',') {
+            let parts = item
+                .rsplit_once('=')
+                .map(|(name, amount)| (name.trim(), amount.trim()));
+            let Some((name, amount)) = parts.filter(|(name, _)| !name.is_empty()) else {
+                return Err(Error::input(format!(
+                    "`{item}` is not STATE=AMOUNT; write a start as A=60%,B=1000,U=rest"
+                )));
+            };
+            if !seen.insert(name) {
+                return Err(Error::input(format!(
+                    "`{name}` is given twice; give each state once"
+                )));
+            }
+            let is_rest = amount.eq_ignore_ascii_case("rest");
+            entries.push((
+                name.to_owned(),
+                (!is_rest).then(|| amount.parse()).transpose()?,
+            ));
+        }
+        if entries
+            .iter()
+            .filter(|(_, amount)| amount.is_none())
+            .count()
+            > 1
+        {
+            return Err(Error::input(
+                "only one state can take the rest; give the others amounts",
+            ));
+        }
+        Ok(Self(entries))
+    }
+}
+
+impl fmt::Display for Init {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, (name, amount)) in self.0.iter().enumerate() {
+            let comma = if index > 0 { "," } else { "" };
+            match amount {
+                Some(amount) => write!(f, "{comma}{name}={amount}")?,
+                None => write!(f, "{comma}{name}=rest")?,
+            }
+        }
+        Ok(())
+    }
+}
+
+serde_as_text!(Init);

@@ -1,0 +1,36 @@
+//! What a user can ask for, as plain data, and how it is read from text.
+
+mod decimal;
+mod init;
+pub mod list;
+pub mod number;
+mod setup;
+mod source;
+mod start;
+mod until;
+
+pub(crate) use decimal::Decimal;
+pub use init::Init;
+pub use setup::Setup;
+pub use source::Source;
+pub use start::Start;
+pub use until::Until;
+
+/// Stores a type as the text that it prints and parses.
+macro_rules! serde_as_text {
+    ($type:ty) => {
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let text = <String as serde::Deserialize>::deserialize(deserializer)?;
+                text.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+pub(crate) use serde_as_text;
