@@ -36,6 +36,9 @@ pub enum Error {
     /// The protocol cannot be judged from these counts.
     #[error("{0}")]
     Start(String),
+    /// A rules file cannot be read, or is at fault.
+    #[error("{0}")]
+    Rules(crate::rules::Diagnostic),
     /// A reaction network's rates, volume or size cannot be simulated.
     #[error("{0}")]
     Network(String),

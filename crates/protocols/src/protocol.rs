@@ -1,9 +1,9 @@
 //! A protocol that is ready to run: named states, a table, and how to judge a result.
 
-use crate::{Error, Inputs, Observation, Task};
+use crate::{Error, Inputs, Observation, Task, rules::Network, text};
 use populace_engine::{Comparison, Engine, Goal, Simulation, State, Table, Timeline};
 use rustc_hash::FxHashMap;
-use std::{fmt, sync::Arc};
+use std::{cmp::Ordering, fmt, sync::Arc};
 
 /// The parts of a definition that need its typed states.
 pub(crate) trait Typed: Send + Sync {
@@ -18,16 +18,19 @@ pub struct Protocol {
     name: String,
     states: Vec<String>,
     index: FxHashMap<String, State>,
-    table: Arc<Table>,
+    pub(crate) table: Arc<Table>,
     output_names: Vec<String>,
-    outputs: Vec<Option<u16>>,
+    pub(crate) outputs: Vec<Option<u16>>,
     pub(crate) inputs: Inputs<State>,
     pub(crate) task: Task,
+    /// The output that is right for a tie, in a majority protocol that reports ties.
+    pub(crate) tie: Option<String>,
     pub(crate) parameters: Vec<(&'static str, u64)>,
     pub(crate) never_stops: bool,
     pub(crate) backups: Vec<State>,
     /// For a reaction network, the rate of steps in continuous time.
     pub(crate) step_rate: Option<f64>,
+    pub(crate) network: Option<Arc<Network>>,
     pub(crate) typed: Option<Arc<dyn Typed>>,
 }
 
@@ -36,7 +39,10 @@ impl Protocol {
     pub(crate) fn new(name: &str, states: Vec<String>, table: Table) -> Result<Self, Error> {
         let mut index = FxHashMap::default();
         for (name, state) in states.iter().zip(0..) {
-            if index.insert(name.clone(), state).is_some() {
+            if index
+                .insert(text::normalize(name).into_owned(), state)
+                .is_some()
+            {
                 return Err(Error::DuplicateName(name.clone()));
             }
         }
@@ -48,10 +54,12 @@ impl Protocol {
             outputs: vec![None; states.len()],
             inputs: Inputs::Any((0..states.len() as State).collect()),
             task: Task::None,
+            tie: None,
             parameters: Vec::new(),
             never_stops: false,
             backups: Vec::new(),
             step_rate: None,
+            network: None,
             typed: None,
             states,
         })
@@ -86,10 +94,11 @@ impl Protocol {
         &self.states
     }
 
-    /// The number of the state with this name.
+    /// The number of the state with this name, whether its accents are composed or not.
     pub fn state(&self, name: &str) -> Result<State, Error> {
         const SHOWN: usize = 12;
-        self.index.get(name).copied().ok_or_else(|| {
+        let state = self.index.get(&*text::normalize(name));
+        state.copied().ok_or_else(|| {
             let mut known = self.states[..self.states.len().min(SHOWN)].join(", ");
             if self.states.len() > SHOWN {
                 let more = self.states.len() - SHOWN;
@@ -200,15 +209,20 @@ impl Protocol {
     }
 
     /// The output that a majority protocol should reach: that of the input which more agents start
-    /// in. There is none for a tie, or if an agent starts in another state that has an output.
+    /// in. There is none if an agent starts in another state that has an output, and none for a
+    /// tie unless the protocol has an output for ties.
     pub fn majority(&self, start: &[u64]) -> Option<&str> {
         let (Task::Majority, &Inputs::Margin(a, b)) = (self.task, &self.inputs) else {
             return None;
         };
         let (first, second) = (start.get(usize::from(a))?, start.get(usize::from(b))?);
         let plain = occupied(start).all(|s| s == a || s == b || self.output(s).is_none());
-        self.output(if first > second { a } else { b })
-            .filter(|_| plain && first != second)
+        let output = match first.cmp(second) {
+            Ordering::Greater => self.output(a),
+            Ordering::Less => self.output(b),
+            Ordering::Equal => self.tie.as_deref(),
+        };
+        output.filter(|_| plain)
     }
 
     /// Whether `counts` gives the right answer for a run from `start`, if there is a right answer.

@@ -8,7 +8,7 @@ use crate::Error;
 use populace_engine::{MAX_AGENTS, Outcome, State, Table, TableBuilder};
 
 /// A reaction of one agent takes an outcome for every partner. This many in all is the limit.
-pub(super) const MAX_LONE_OUTCOMES: usize = 1 << 25;
+const MAX_LONE_OUTCOMES: usize = 1 << 25;
 
 /// A reaction, with its rate constant k.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +31,13 @@ pub enum Reaction {
         /// The rate constant.
         rate: f64,
     },
+}
+
+/// A network as its file gave it, from which a table can be made for any population.
+#[derive(Debug)]
+pub(crate) struct Network {
+    pub(super) reactions: Vec<Reaction>,
+    pub(super) volume: Option<f64>,
 }
 
 /// The reactions of one agent in some state.

@@ -1,0 +1,163 @@
+//! Gathers the rules of each ordered pair into a table, and finds those that conflict.
+
+use super::diagnostic::{Remark, Warnings, quote};
+use super::document::Document;
+use super::rule::{Kind, Reactants, Rule};
+use populace_engine::{Outcome, State, Table, TableBuilder};
+use rustc_hash::FxHashMap;
+
+/// How far chances may add up past 1 through rounding; the table allows as much.
+const ROUNDING: f64 = 1e-12;
+
+type Pair = (State, State);
+
+pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<Table, Remark> {
+    let (rules, states) = (&document.rules, document.states.len());
+    let reactants = |&index: &u32| unordered(rules[index as usize].from);
+    let order: Vec<u32> = (0..rules.len() as u32).collect();
+    let order = counting_sort(order, states, |index| reactants(index).1);
+    let order = counting_sort(order, states, |index| reactants(index).0);
+
+    let mut table = TableBuilder::new(states).map_err(Remark::of)?;
+    let mut outcomes = Vec::new();
+    for group in order.chunk_by(|x, y| reactants(x) == reactants(y)) {
+        let (low, high) = reactants(&group[0]);
+        for &pair in &[(low, high), (high, low)][..if low == high { 1 } else { 2 }] {
+            let group = group.iter().map(|&index| &rules[index as usize]);
+            let applying = group.filter_map(|rule| Some((rule, rule.result_for(pair)?)));
+            match applying.clone().next() {
+                None => Ok(()),
+                Some((first, to)) if first.kind == Kind::Certain => {
+                    let agrees = |rule: &Rule| rule.kind == Kind::Certain && rule.ends_like(first);
+                    if let Some((rule, _)) = applying.clone().find(|(rule, _)| !agrees(rule)) {
+                        return Err(conflict(document, rule, first));
+                    }
+                    table.set(pair.0, pair.1, to)
+                }
+                Some((first, _)) => {
+                    gather(document, first, applying.clone(), &mut outcomes)?;
+                    if outcomes.len() > 1 {
+                        warn_of_repeats(pair, applying, warnings);
+                    }
+                    table.set_random(pair.0, pair.1, &outcomes)
+                }
+            }
+            .map_err(Remark::of)?;
+        }
+    }
+    Ok(table.build())
+}
+
+impl Rule {
+    /// What the initiator and the responder become, if the rule applies to them.
+    fn result_for(&self, (a, b): Pair) -> Option<Pair> {
+        if self.from == (a, b) {
+            return Some(self.to);
+        }
+        (self.reactants != Reactants::Ordered).then_some((self.to.1, self.to.0))
+    }
+
+    fn ends_like(&self, other: &Self) -> bool {
+        unordered(self.to) == unordered(other.to)
+    }
+}
+
+/// Fills `outcomes` from the rules of a pair, the first of which has a probability.
+fn gather<'r>(
+    document: &Document<'_>,
+    first: &Rule,
+    applying: impl Iterator<Item = (&'r Rule, Pair)> + Clone,
+    outcomes: &mut Vec<Outcome>,
+) -> Result<(), Remark> {
+    outcomes.clear();
+    let mut total = 0.0;
+    for (rule, (initiator, responder)) in applying.clone() {
+        if rule.kind == Kind::Certain {
+            return Err(conflict(document, rule, first));
+        }
+        total += rule.value;
+        if total > 1.0 + ROUNDING {
+            let earlier = applying.take(outcomes.len().min(8));
+            let lines: Vec<_> = earlier
+                .map(|(rule, _)| format!("line {}", rule.line))
+                .collect();
+            let cause = format!(
+                "with {}{}, the probabilities for {} add up to {}, which is past 1; lower them, \
+                 or write exact fractions such as `p=1/3`",
+                lines.join(", "),
+                if outcomes.len() > lines.len() {
+                    " and more"
+                } else {
+                    ""
+                },
+                meeting(document, rule),
+                (total * 1e12).round() / 1e12,
+            );
+            return Err(Remark::on_both(rule.line, first.line, cause));
+        }
+        outcomes.push(Outcome {
+            initiator,
+            responder,
+            probability: rule.value,
+        });
+    }
+    Ok(())
+}
+
+/// Whoever writes `A + B` and again `B + A`, to cover both orders, gets twice the chance.
+fn warn_of_repeats<'r>(
+    pair: Pair,
+    applying: impl Iterator<Item = (&'r Rule, Pair)>,
+    warnings: &mut Warnings,
+) {
+    let mut lines = FxHashMap::default();
+    for (rule, to) in applying {
+        let first = *lines.entry(to).or_insert(rule.line);
+        if first != rule.line && rule.from == pair {
+            warnings.add(rule.line, || {
+                format!("line {first} has this outcome too, and their probabilities add up")
+            });
+        }
+    }
+}
+
+fn conflict(document: &Document<'_>, rule: &Rule, first: &Rule) -> Remark {
+    let remedy = if rule.from == first.from {
+        "keep one, or give each a probability with `p=`"
+    } else {
+        "`+` covers both orders, so write `A, B` where the order matters, or give each a `p=`"
+    };
+    let cause = format!(
+        "this conflicts with line {}, which also says what {} become; {remedy}",
+        first.line,
+        meeting(document, rule)
+    );
+    Remark::on_both(rule.line, first.line, cause)
+}
+
+fn meeting(document: &Document<'_>, rule: &Rule) -> String {
+    let name = |state| quote(document.name(state));
+    format!("{} and {}", name(rule.from.0), name(rule.from.1))
+}
+
+pub(super) fn unordered((a, b): Pair) -> Pair {
+    (a.min(b), a.max(b))
+}
+
+/// A stable sort by a state, in linear time.
+fn counting_sort(items: Vec<u32>, states: usize, key: impl Fn(&u32) -> State) -> Vec<u32> {
+    let mut next = vec![0; states + 1];
+    for item in &items {
+        next[usize::from(key(item)) + 1] += 1;
+    }
+    for state in 0..states {
+        next[state + 1] += next[state];
+    }
+    let mut sorted = vec![0; items.len()];
+    for item in items {
+        let slot = &mut next[usize::from(key(&item))];
+        sorted[*slot] = item;
+        *slot += 1;
+    }
+    sorted
+}
