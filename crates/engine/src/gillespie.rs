@@ -61,6 +61,13 @@ impl Gillespie {
         table: &Table,
         rng: &mut Generator,
     ) -> bool {
+        let (before, after) = self.draw(table, rng);
+        population.apply(before, after)
+    }
+
+    /// Draws a change, as the two states before and after it. The caller must apply it.
+    #[inline(always)]
+    pub fn draw(&mut self, table: &Table, rng: &mut Generator) -> ((State, State), (State, State)) {
         let initiators = self.counts.iter().zip(&self.partners).map(|(c, p)| c * p);
         let a = pick(initiators, sample::unit(rng) * self.weight);
         self.counts[a] -= 1.0;
@@ -88,7 +95,7 @@ impl Gillespie {
             }
         }
         self.sum_weight();
-        population.apply(before, after)
+        (before, after)
     }
 
     #[inline(always)]

@@ -45,6 +45,8 @@ mod sequential;
 mod simulation;
 mod table;
 mod timeline;
+#[doc(hidden)]
+pub mod walk;
 
 pub use engine::Engine;
 pub use error::Error;

@@ -35,6 +35,11 @@ impl Timeline {
         self.seed.is_some()
     }
 
+    /// The number of steps in a unit of time; in continuous time, their mean number.
+    pub fn steps_per_time(&self) -> f64 {
+        self.steps_per_time
+    }
+
     /// The time of the step numbered `step`; step 0 is the start, at time 0.
     pub fn time_of(&self, step: u128) -> f64 {
         match self.seed {
