@@ -6,6 +6,7 @@ mod options;
 #[doc(hidden)]
 pub mod plot;
 mod row;
+mod sheet;
 mod terminal;
 
 pub use commands::cli_main;

@@ -1,0 +1,134 @@
+//! Finds a CSV's delimiter, its header and its decimal marks.
+
+use super::number::Mark;
+use crate::Row;
+use csv::StringRecord;
+
+/// How many rows of titles may stand above the header.
+const MOST_TITLE_ROWS: usize = 100;
+
+/// Columns of a sweep whose cells say nothing about the decimal mark.
+const TEXT_COLUMNS: [&str; 7] = [
+    "protocol",
+    "parameters",
+    "output",
+    "init",
+    "until",
+    "rules_digest",
+    "version",
+];
+
+pub(super) struct Dialect {
+    pub delimiter: u8,
+    /// Each column's name, as a sweep spells it.
+    pub names: Vec<String>,
+    /// Where the header ends in the text.
+    pub body: usize,
+}
+
+/// How to read a column's numbers.
+#[derive(Clone, Copy)]
+pub(super) struct Decimals {
+    pub mark: Mark,
+    /// Whether some cell showed the mark; otherwise it is the delimiter's usual companion.
+    pub shown: bool,
+}
+
+impl Dialect {
+    /// The header is the row that names `n` and the most other columns of a sweep.
+    pub fn of(text: &str) -> Option<Self> {
+        let mut candidates = Vec::new();
+        for delimiter in *b"|\t;," {
+            for row in reader(text, delimiter).records().take(MOST_TITLE_ROWS) {
+                let row = row.ok()?;
+                if row.len() > 1 && row.iter().any(|cell| column_name(cell) == "n") {
+                    let start = row.position()?.byte() as usize;
+                    candidates.push(Self::at(text, start, delimiter)?);
+                }
+            }
+        }
+        let known = |name: &&String| Row::COLUMNS.contains(&name.as_str());
+        candidates.into_iter().max_by_key(|dialect| {
+            let known = dialect.names.iter().filter(known).count();
+            (known, std::cmp::Reverse(dialect.body))
+        })
+    }
+
+    fn at(text: &str, start: usize, delimiter: u8) -> Option<Self> {
+        let (mut reader, mut row) = (reader(text.get(start..)?, delimiter), StringRecord::new());
+        reader.read_record(&mut row).ok()?;
+        Some(Self {
+            delimiter,
+            names: row.iter().map(column_name).collect(),
+            body: start + reader.position().byte() as usize,
+        })
+    }
+
+    /// Each column's decimal mark: the first that its cells show, or else that of the other columns.
+    pub fn decimals(&self, text: &str) -> Vec<Decimals> {
+        let body = &text[self.body..];
+        let mut marks = vec![None; self.names.len()];
+        if self.delimiter == b',' && !body.contains('"') {
+            marks.fill(Some(Mark::Point));
+        } else {
+            let (mut reader, mut row) = (reader(body, self.delimiter), StringRecord::new());
+            let numeric = |&index: &usize| !TEXT_COLUMNS.contains(&self.names[index].as_str());
+            let mut open: Vec<usize> = (0..marks.len()).filter(numeric).collect();
+            while !open.is_empty() && reader.read_record(&mut row).unwrap_or(false) {
+                open.retain(|&index| {
+                    marks[index] = row.get(index).map(unwrapped).and_then(Mark::shown_by);
+                    marks[index].is_none()
+                });
+            }
+        }
+        let ours = self.names.iter().zip(&marks);
+        let ours = ours.filter(|(name, _)| Row::COLUMNS.contains(&name.as_str()));
+        let ours: Vec<Mark> = ours.filter_map(|(_, mark)| *mark).collect();
+        let common = ours.first().filter(|first| !ours.contains(&first.other()));
+        let usual = match self.delimiter {
+            b';' => Mark::Comma,
+            _ => Mark::Point,
+        };
+        let decimals = marks.into_iter().map(|mark| mark.or(common.copied()));
+        let decimals = decimals.map(|mark| Decimals {
+            mark: mark.unwrap_or(usual),
+            shown: mark.is_some(),
+        });
+        decimals.collect()
+    }
+}
+
+pub(super) fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true);
+    builder.from_reader(text.as_bytes())
+}
+
+/// A cell without the invisible characters at its ends.
+pub(super) fn trimmed(cell: &str) -> &str {
+    cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '\x1a'))
+}
+
+/// A number without what keeps it as text in a spreadsheet: `'123` or `="123"`.
+pub(super) fn unwrapped(cell: &str) -> &str {
+    let cell = trimmed(cell);
+    let formula = || cell.strip_prefix("=\"")?.strip_suffix('"');
+    cell.strip_prefix('\'').or_else(formula).unwrap_or(cell)
+}
+
+/// `Stabilization Time` is `stabilization_time`. The state in `count:STATE` keeps its spelling.
+pub(super) fn column_name(cell: &str) -> String {
+    let cell = trimmed(cell);
+    match cell.split_once(':') {
+        Some((kind, state)) if kind.eq_ignore_ascii_case("count") => {
+            format!("count:{}", populace_protocols::text::normalize(state))
+        }
+        _ => {
+            let words: Vec<&str> = cell.split_whitespace().collect();
+            words.join("_").replace('-', "_").to_lowercase()
+        }
+    }
+}

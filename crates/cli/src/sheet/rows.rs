@@ -1,0 +1,133 @@
+//! Whole results, from a file that has every column of a sweep.
+
+use super::point::rounded;
+use super::{Column, PointColumns, Record, Sheet, is_ours};
+use crate::{Result, Row, Status};
+use indexmap::IndexMap;
+use populace_engine::Engine;
+use std::path::Path;
+
+/// What a sweep's CSV holds.
+pub(crate) struct Rows {
+    /// In the file's order.
+    pub rows: Vec<Row>,
+    /// The state of each `count:STATE` column, in the file's order.
+    pub states: Vec<String>,
+    /// What a user should be told, such as that the last row was cut off.
+    pub warnings: Vec<String>,
+}
+
+/// Reads every row. A spreadsheet keeps at most 15 digits, so times may differ from the sweep's in
+/// their last ones.
+pub(crate) fn read_rows(path: &Path) -> Result<Rows> {
+    Sheet::open(path)?.rows()
+}
+
+impl Sheet {
+    pub(super) fn rows(self) -> Result<Rows> {
+        let mut columns = IndexMap::new();
+        for &name in Row::COLUMNS {
+            let remedy = "use a file that has every column of `populace sweep`";
+            columns.insert(name, self.require(name, remedy)?);
+        }
+        let point = PointColumns::of(&self);
+        let counts: Vec<(&str, Column)> = self.count_columns().collect();
+        let mut rows = Vec::new();
+        self.for_each(|record| {
+            rows.push(row(record, &point, &columns, &counts)?);
+            Ok(())
+        })?;
+
+        let states = counts.iter().map(|count| count.0.to_owned()).collect();
+        let names = self.dialect.names.iter().map(String::as_str);
+        let extra: Vec<&str> = names.filter(|n| !n.is_empty() && !is_ours(n)).collect();
+        let left_out = (!extra.is_empty()).then(|| {
+            let (path, extra) = (self.path.display(), extra.join(", "));
+            format!("{path}: columns that a sweep does not have were left out: {extra}")
+        });
+        let warnings = left_out.into_iter().chain(self.warnings()).collect();
+        Ok(Rows {
+            rows,
+            states,
+            warnings,
+        })
+    }
+}
+
+fn row(
+    record: &Record,
+    point: &PointColumns,
+    at: &IndexMap<&str, Column>,
+    count_columns: &[(&str, Column)],
+) -> Result<Row> {
+    let point = point.read(record)?;
+    let status = record.needed(at["status"], Record::status)?;
+    let mut counts = IndexMap::new();
+    for &(state, column) in count_columns {
+        if let Some(count @ 1..) = record.whole(column)? {
+            warn_if_rounded(record, column)?;
+            counts.insert(state.to_owned(), count);
+        }
+    }
+    // At a time limit, the number of interactions is round by itself.
+    if status != Status::TimeLimit {
+        warn_if_rounded(record, at["interactions"])?;
+    }
+    let name = |record: &Record, column| Ok(record.name(column));
+    let engine = |record: &Record, column| record.choice(column, Engine::ALL, Engine::name);
+    Ok(Row {
+        protocol: record.needed(at["protocol"], name)?,
+        states: record.needed(at["states"], Record::whole)?,
+        n: point.n,
+        margin: point.margin,
+        epsilon: point.epsilon,
+        log_n_log_inv_epsilon: record.real(at["log_n_log_inv_epsilon"])?,
+        trial: record.whole(at["trial"])?,
+        seed: record.needed(at["seed"], seed)?,
+        engine: record.needed(at["engine"], engine)?,
+        status,
+        output: record.name(at["output"]),
+        correct: record.truth(at["correct"])?,
+        convergence_time: record.time(at["convergence_time"])?,
+        stabilization_time: record.time(at["stabilization_time"])?,
+        time: record.needed(at["time"], Record::time)?,
+        interactions: record.needed(at["interactions"], Record::whole)?,
+        backup: record.truth(at["backup"])?,
+        wall_seconds: record.needed(at["wall_seconds"], Record::time)?,
+        approximate: point.approximate,
+        max_time: record.time(at["max_time"])?,
+        sweep_seed: seed(record, at["sweep_seed"])?,
+        version: record.needed(at["version"], name)?,
+        parameters: point.parameters.into_iter().collect(),
+        init: point.init,
+        until: point.until,
+        rules_digest: point.rules_digest,
+        counts,
+        observables: IndexMap::new(),
+    })
+}
+
+/// A rounded seed is still a seed, but of another run, so it is refused.
+fn seed(record: &Record, column: Column) -> Result<Option<u64>> {
+    match record.number(column)? {
+        // A seed may end in a few zeros, which scientific notation leaves out.
+        Some(seed) if seed.unit() >= 1e5 && seed.significant_digits() > 1 => Err(record.bad(
+            column,
+            "has lost digits in a spreadsheet, and no longer repeats its run; use the file as the \
+             sweep wrote it, or import the seeds into the spreadsheet as text",
+        )),
+        _ => record.whole(column),
+    }
+}
+
+/// Spreadsheets write long numbers as `1.23457E+12`, or keep 15 digits and then write zeros.
+fn warn_if_rounded(record: &Record, column: Column) -> Result<()> {
+    let seems_rounded = record.number(column)?.is_some_and(|number| {
+        let zeros_at_end = || number.value >= 1e17 && number.significant_digits() == 15;
+        number.unit() > 1.0 && number.significant_digits() > 2 || zeros_at_end()
+    });
+    if seems_rounded {
+        record.warn("rounded", || rounded(record, column));
+    }
+    Ok(())
+}
