@@ -5,6 +5,7 @@ mod error;
 mod options;
 #[doc(hidden)]
 pub mod plot;
+mod report;
 mod row;
 mod sheet;
 mod terminal;

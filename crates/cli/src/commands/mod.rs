@@ -3,6 +3,7 @@
 mod args;
 mod completions;
 mod protocols;
+mod report;
 mod signals;
 
 use crate::{Result, terminal};
@@ -24,6 +25,7 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Report(report::Args),
     Protocols(protocols::Args),
     Completions(completions::Args),
 }
@@ -31,6 +33,7 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<Exit> {
         match self {
+            Self::Report(args) => report::execute(args),
             Self::Protocols(args) => protocols::execute(args),
             Self::Completions(args) => completions::execute(args),
         }

@@ -26,6 +26,8 @@ pub(crate) struct Series {
     pub style: Style,
     /// In order of x. A y that is NaN breaks a line.
     pub data: Vec<Datum>,
+    /// How far to the right of their true places the data are drawn, in the layout's units.
+    pub shift: f32,
 }
 
 /// How a series is drawn. Later kinds lie over earlier ones.
@@ -68,6 +70,7 @@ impl Series {
             mark,
             style,
             data,
+            shift: 0.0,
         }
     }
 

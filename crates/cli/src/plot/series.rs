@@ -27,9 +27,9 @@ impl Frame<'_> {
         self.bottom - share * (self.bottom - self.top)
     }
 
-    fn place(&self, datum: &Datum) -> Option<Place> {
+    fn place(&self, datum: &Datum, shift: f32) -> Option<Place> {
         let (x, y) = (self.x.share(datum.x)?, self.y.share(datum.y)?);
-        Some((self.across(x), self.up(y)))
+        Some((self.across(x) + shift, self.up(y)))
     }
 
     pub fn draw(&self, canvas: &mut Canvas, series: &Series) {
@@ -44,7 +44,7 @@ impl Frame<'_> {
             return;
         }
         for datum in &series.data {
-            let Some(place) = self.place(datum) else {
+            let Some(place) = self.place(datum, series.shift) else {
                 continue;
             };
             if series.mark == Mark::AtLeast {
@@ -67,7 +67,11 @@ impl Frame<'_> {
 
     fn line(&self, canvas: &mut Canvas, series: &Series, width: f32) {
         let Style { colour, dash, .. } = series.style;
-        let places: Vec<Option<Place>> = series.data.iter().map(|d| self.place(d)).collect();
+        let places: Vec<Option<Place>> = series
+            .data
+            .iter()
+            .map(|d| self.place(d, series.shift))
+            .collect();
         for stretch in places.split(Option::is_none) {
             match &thin(stretch.iter().flatten().copied())[..] {
                 &[(x, y)] => canvas.line(&[(x - 2.0, y), (x + 2.0, y)], colour, width, &[]),

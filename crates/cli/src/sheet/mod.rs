@@ -11,13 +11,14 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use dialect::column_name;
 pub(crate) use point::{Point, PointColumns};
 pub(crate) use record::Record;
 pub(crate) use rows::read_rows;
 
 use crate::{Error, Result, Row};
 use csv::StringRecord;
-use dialect::{Decimals, Dialect, column_name, trimmed};
+use dialect::{Decimals, Dialect, trimmed};
 use number::Number;
 use populace_protocols::text;
 use std::cell::RefCell;

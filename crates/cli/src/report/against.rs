@@ -1,0 +1,117 @@
+//! A figure's horizontal axis.
+
+use super::Report;
+use super::fit::{Logs, Term};
+use crate::plot::Scale;
+use crate::sheet::Point;
+use crate::{Error, Result};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Against {
+    Term(Term),
+    Epsilon,
+    /// A constant of the protocol.
+    Constant(String),
+}
+
+impl Against {
+    /// Any other name is taken for a constant, which only the sweep can confirm.
+    pub fn named(name: &str) -> Self {
+        let name = crate::sheet::column_name(name);
+        match Term::ALL.into_iter().find(|term| term.name() == name) {
+            Some(term) => Self::Term(term),
+            None if name == "epsilon" => Self::Epsilon,
+            None => Self::Constant(name),
+        }
+    }
+
+    /// The axis that shows what a sweep varied.
+    pub(super) fn suited_to(report: &Report) -> Self {
+        let all = &report.series[..];
+        if all.iter().all(|series| series.points.len() == 1) {
+            let mut settings = all.iter().flat_map(|series| &series.settings);
+            let swept = settings.find(|setting| {
+                let same = |point: &Point| point.parameters.contains(setting);
+                all.iter().all(|s| s.protocol == all[0].protocol)
+                    && !report.points().all(|summary| same(&summary.point))
+            });
+            if let Some((name, _)) = swept {
+                return Self::Constant(name.clone());
+            }
+        }
+        let has_law = |series: &super::Series| {
+            let mut points = series.points.iter();
+            points.any(|summary| summary.point.log_n_log_inv_epsilon().is_some())
+        };
+        Self::Term(match all {
+            _ if all.iter().all(has_law) => Term::LogNLogInvEpsilon,
+            [only] => only
+                .fit
+                .curves
+                .first()
+                .map_or(Term::N, |best| best.terms[0]),
+            _ => Term::N,
+        })
+    }
+
+    /// Refuses an axis on which no point has a place.
+    pub(super) fn check(&self, report: &Report) -> Result<()> {
+        if report.points().any(|s| self.place(&s.point).is_some()) {
+            return Ok(());
+        }
+        let constants = report.points().flat_map(|s| &s.point.parameters);
+        let constants: BTreeSet<&str> = constants.map(|constant| &constant.0[..]).collect();
+        let builtin = Term::ALL.map(Term::name).into_iter().chain(["epsilon"]);
+        let usable = builtin.chain(constants).filter(|name| {
+            let axis = Self::named(name);
+            report.points().any(|s| axis.place(&s.point).is_some())
+        });
+        Err(Error::input(format!(
+            "--against: no point of this sweep has a value of {}; choose one of {}",
+            self.label(),
+            usable.collect::<Vec<_>>().join(", ")
+        )))
+    }
+
+    pub(super) fn place(&self, point: &Point) -> Option<f64> {
+        match self {
+            Self::Term(Term::N) => Some(point.n as f64),
+            Self::Constant(name) => {
+                let constant = point.parameters.iter().find(|c| c.0 == *name)?;
+                Some(constant.1 as f64)
+            }
+            _ => self.at(Logs::of(point)),
+        }
+    }
+
+    /// The place of a point of a fitted curve.
+    pub(super) fn at(&self, logs: Logs) -> Option<f64> {
+        let place = match self {
+            Self::Term(term) => term.at(logs),
+            Self::Epsilon if logs.inverse_epsilon.is_finite() => (-logs.inverse_epsilon).exp2(),
+            _ => return None,
+        };
+        place.is_finite().then_some(place)
+    }
+
+    pub(super) fn label(&self) -> &str {
+        match self {
+            Self::Term(Term::LogNLogInvEpsilon) => "log₂ n · log₂(1/ε)",
+            Self::Term(Term::LogN) => "log₂ n",
+            Self::Term(Term::LogSquaredN) => "(log₂ n)²",
+            Self::Term(Term::N) => "agents, n",
+            Self::Epsilon => "ε = |margin| / n",
+            Self::Constant(name) if name == "rho" => "ρ, the clock's range",
+            Self::Constant(name) => name,
+        }
+    }
+
+    pub(super) fn scale(&self) -> Scale {
+        match self {
+            Self::Term(Term::N) | Self::Epsilon => Scale::Log,
+            Self::Term(_) => Scale::Linear,
+            Self::Constant(_) => Scale::Setting,
+        }
+    }
+}

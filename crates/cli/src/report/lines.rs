@@ -1,0 +1,135 @@
+//! Splits a report's points into the lines of a figure: those that differ along its axis alone.
+
+use super::fit::Term;
+use super::points::Summary;
+use super::{Against, Report, Series, wording};
+use crate::plot::Style;
+use crate::sheet::Point;
+use crate::terminal::grouped;
+use indexmap::{IndexMap, IndexSet};
+use std::collections::HashMap;
+
+/// With more values of n than this, a line for each ε is easier to read than one for each n.
+const MOST_SIZES: usize = 12;
+
+pub(super) struct Line<'a> {
+    pub label: String,
+    pub style: Style,
+    pub approximate: bool,
+    /// The series of its first point, which is that of all unless the axis is a constant.
+    pub series: &'a Series,
+    /// In order of their place on the axis.
+    pub points: Vec<(f64, &'a Summary)>,
+}
+
+/// The lines, and the description that is true of them all.
+pub(super) fn split<'a>(report: &'a Report, axis: &Against) -> (Vec<Line<'a>>, String) {
+    let by_size = match (axis, &report.series[..]) {
+        (Against::Term(Term::LogNLogInvEpsilon), [only]) => {
+            let sizes: IndexSet<u64> = only.points.iter().map(|s| s.point.n).collect();
+            let starts = only
+                .points
+                .iter()
+                .map(|s| (s.point.n, s.point.epsilon.map(f64::to_bits)));
+            sizes.len() < starts.collect::<IndexSet<_>>().len() && sizes.len() <= MOST_SIZES
+        }
+        (Against::Term(_), _) => false,
+        _ => true,
+    };
+    let by_start = !by_size || matches!(axis, Against::Constant(_));
+    let starts = Starts::of(report);
+
+    let mut lines: IndexMap<_, (&Series, Vec<_>)> = IndexMap::new();
+    for series in &report.series {
+        for summary in &series.points {
+            let point = &summary.point;
+            let Some(place) = axis.place(point) else {
+                continue;
+            };
+            let size = by_size.then(|| format!("n = {}", wording::size(point.n)));
+            let start = starts.name(point).filter(|_| by_start);
+            let mut parts = describe(series, axis);
+            parts.extend(size.into_iter().chain(start));
+            let line = lines.entry((parts, point.approximate, series.fit.has_epsilon));
+            line.or_insert((series, Vec::new()))
+                .1
+                .push((place, summary));
+        }
+    }
+
+    let mut shared = lines.keys().next().map_or(Vec::new(), |key| key.0.clone());
+    shared.retain(|part| lines.keys().all(|key| key.0.contains(part)));
+    let mut styles = IndexSet::new();
+    let lines = lines.into_iter().map(|(key, (series, mut points))| {
+        let (mut parts, approximate, _) = key;
+        parts.retain(|part| !shared.contains(part));
+        let name = parts.join(", ");
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Line {
+            style: Style::nth(styles.insert_full(name.clone()).0).hollow(approximate),
+            label: match (&name[..], approximate) {
+                ("", false) => "measured".to_owned(),
+                ("", true) => "approximate (leap)".to_owned(),
+                (_, false) => name,
+                (_, true) => format!("{name}, approximate"),
+            },
+            approximate,
+            series,
+            points,
+        }
+    });
+    (lines.collect(), shared.join(", "))
+}
+
+/// What sets a series apart, other than the constant on the axis.
+fn describe(series: &Series, axis: &Against) -> Vec<String> {
+    let settings = series.settings.iter();
+    let settings = settings.filter(|(name, _)| *axis != Against::Constant(name.clone()));
+    let settings = settings.map(|(name, value)| match &name[..] {
+        "rho" => format!("ρ = {value}"),
+        _ => format!("{name} = {value}"),
+    });
+    let parts = [series.protocol.clone()].into_iter().chain(settings);
+    parts.chain(series.details.clone()).collect()
+}
+
+/// Rows do not say whether a sweep held the margin or ε fixed. This names each start by whichever
+/// of the two more points share.
+struct Starts {
+    sharing: HashMap<String, usize>,
+    /// Whether the smallest margin was 1 at some n and 2 at another.
+    both_parities: bool,
+}
+
+impl Starts {
+    fn of(report: &Report) -> Self {
+        let has = |margin| report.points().any(|s| s.point.margin == Some(margin));
+        let mut starts = Self {
+            sharing: HashMap::new(),
+            both_parities: has(1) && has(2),
+        };
+        for summary in report.points() {
+            for name in starts.names(&summary.point) {
+                *starts.sharing.entry(name).or_default() += 1;
+            }
+        }
+        starts
+    }
+
+    fn names(&self, point: &Point) -> Vec<String> {
+        let epsilon = point
+            .epsilon
+            .map(|e| format!("ε = {}", wording::setting(e, 2)));
+        let margin = point.margin.map(|margin| match margin {
+            1 | 2 if self.both_parities => "smallest margin".to_owned(),
+            0.. => format!("margin {}", grouped(margin.unsigned_abs())),
+            _ => format!("margin −{}", grouped(margin.unsigned_abs())),
+        });
+        epsilon.into_iter().chain(margin).collect()
+    }
+
+    fn name(&self, point: &Point) -> Option<String> {
+        let names = self.names(point).into_iter();
+        names.max_by_key(|name| self.sharing[name])
+    }
+}

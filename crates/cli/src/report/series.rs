@@ -1,0 +1,137 @@
+//! Sorts points into series: those that differ only in n and ε, and so can share a fit.
+
+use super::fit::Fit;
+use super::points::Summary;
+use crate::row::assignments;
+use crate::sheet::Point;
+use populace_protocols::builtin;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Past this many settings of a protocol's constants, each keeps its own points unexamined.
+const MOST_SETTINGS: usize = 100;
+
+type Settings = Vec<(String, u64)>;
+
+pub(super) struct Series {
+    /// The protocol's name, with its digest if another protocol has the same name.
+    pub protocol: String,
+    /// The constants that do not have their default values.
+    pub settings: Settings,
+    /// The start and the condition for stopping, where they set this series apart.
+    pub details: Vec<String>,
+    /// Exact points first, and then by n and ε.
+    pub points: Vec<Summary>,
+    pub fit: Fit,
+}
+
+impl Series {
+    pub fn name(&self) -> String {
+        let parts = [
+            self.protocol.clone(),
+            assignments(pairs(&self.settings), " "),
+        ];
+        let parts = parts.into_iter().chain(self.details.clone());
+        let parts: Vec<String> = parts.filter(|part| !part.is_empty()).collect();
+        parts.join(", ")
+    }
+}
+
+fn pairs(settings: &Settings) -> Vec<(&str, u64)> {
+    let pairs = settings.iter().map(|(name, value)| (&name[..], *value));
+    pairs.collect()
+}
+
+pub(super) fn sort(points: Vec<Summary>) -> Vec<Series> {
+    let mut protocols: BTreeMap<_, Vec<Summary>> = BTreeMap::new();
+    let mut digests: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    for summary in points {
+        let point = &summary.point;
+        let (name, digest) = (point.protocol.clone(), point.rules_digest.clone());
+        digests
+            .entry(name.clone())
+            .or_default()
+            .insert(digest.clone());
+        let key = (name, digest, point.until.clone(), point.epsilon.is_none());
+        protocols.entry(key).or_default().push(summary);
+    }
+
+    let mut all = Vec::new();
+    for ((name, digest, until, _), points) in protocols {
+        let digest = digest.filter(|_| digests[&name].len() > 1);
+        let protocol = name.unwrap_or_else(|| "sweep".to_owned())
+            + &digest.map_or(String::new(), |digest| format!(" ({digest})"));
+        let (settings, by_start) = (settings(&points), has_rival_starts(&points));
+        let mut groups: BTreeMap<_, Vec<Summary>> = BTreeMap::new();
+        for (summary, settings) in points.into_iter().zip(settings) {
+            let start = summary.point.init.clone().filter(|_| by_start);
+            groups.entry((settings, start)).or_default().push(summary);
+        }
+        for ((settings, start), mut points) in groups {
+            points.sort_by_cached_key(|Summary { point: p, .. }| {
+                let epsilon = p.epsilon.map(f64::to_bits);
+                (p.approximate, p.n, epsilon, p.margin, p.init.clone())
+            });
+            let until = until.as_ref().map(|until| format!("until {until}"));
+            all.push(Series {
+                protocol: protocol.clone(),
+                settings,
+                details: start.into_iter().chain(until).collect(),
+                fit: Fit::of(&points),
+                points,
+            });
+        }
+    }
+    all
+}
+
+/// Whether one n has two starts that ε does not describe.
+fn has_rival_starts(points: &[Summary]) -> bool {
+    let points = points.iter().map(|summary| &summary.point);
+    let mut starts = BTreeMap::new();
+    points
+        .filter(|point| point.epsilon.is_none())
+        .any(|point| **starts.entry(point.n).or_insert(&point.init) != point.init)
+}
+
+/// The `--set` that each point was run with. Rows have only the resulting values, and `rho=16` is
+/// the default at one n and not at another, so this picks the settings that explain most points.
+fn settings(points: &[Summary]) -> Vec<Settings> {
+    let mut chosen: Vec<Settings> = points.iter().map(|s| departures(&s.point)).collect();
+    let candidates: BTreeSet<Settings> = chosen.iter().cloned().collect();
+    if !(2..=MOST_SETTINGS).contains(&candidates.len()) {
+        return chosen;
+    }
+    let explained = |candidate| {
+        let explains = |&index: &usize| {
+            let point = &points[index].point;
+            resolved(point, &candidate).is_some_and(|values| values == pairs(&point.parameters))
+        };
+        let explained: Vec<usize> = (0..points.len()).filter(explains).collect();
+        (explained, candidate)
+    };
+    let mut candidates: Vec<_> = candidates.into_iter().map(explained).collect();
+    candidates.sort_by_key(|(explained, candidate)| (explained.len(), candidate.len()));
+    for (explained, candidate) in candidates {
+        for index in explained {
+            chosen[index].clone_from(&candidate);
+        }
+    }
+    chosen
+}
+
+/// The constants that differ from what the earlier ones and n would make them.
+fn departures(point: &Point) -> Settings {
+    let mut settings = Settings::new();
+    for (name, value) in &point.parameters {
+        let expected = resolved(point, &settings).unwrap_or_default();
+        if !expected.contains(&(name, *value)) {
+            settings.push((name.clone(), *value));
+        }
+    }
+    settings
+}
+
+fn resolved(point: &Point, settings: &Settings) -> Option<Vec<(&'static str, u64)>> {
+    let protocol = builtin::find(point.protocol.as_ref()?).ok()?;
+    protocol.parameters(point.n, &pairs(settings)).ok()
+}
