@@ -1,0 +1,42 @@
+"""Exact, fast simulation of population protocols and reaction networks.
+
+`Simulation` runs a protocol of your own, with the interface of ppsim. `run` and `sweep` are the
+`populace` command's, for the built-in protocols and rules files.
+"""
+
+from . import crn, simulation, snapshot
+from ._native import VERSION as _VERSION
+from .crn import (
+    Expression,
+    RateConstantUnits,
+    Reaction,
+    Specie,
+    avogadro,
+    concentration_to_count,
+    species,
+)
+from .simulation import Simulation, state_enumeration, time_trials
+from .snapshot import HistoryPlotter, Plotter, Snapshot, StatePlotter, TimeUpdate
+
+__version__: str = _VERSION
+
+__all__ = [
+    "Expression",
+    "HistoryPlotter",
+    "Plotter",
+    "RateConstantUnits",
+    "Reaction",
+    "Simulation",
+    "Snapshot",
+    "Specie",
+    "StatePlotter",
+    "TimeUpdate",
+    "avogadro",
+    "concentration_to_count",
+    "crn",
+    "simulation",
+    "snapshot",
+    "species",
+    "state_enumeration",
+    "time_trials",
+]

@@ -1,0 +1,166 @@
+"""The random course of a simulation: its seed, its current run, and their saved form."""
+
+import hashlib
+import math
+import operator
+import secrets
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._model import Model, check_population
+from ._native import VERSION, Run
+
+_ENGINES = {name: name for name in ("auto", "sequential", "gillespie", "batch", "leap")}
+_ENGINES["multibatch"] = "auto"
+
+
+def checked_seed(seed: int | None) -> int:
+    """The seed that was given, or a fresh one short enough for a spreadsheet."""
+    if seed is None:
+        return secrets.randbelow(10**15)
+    if not hasattr(seed, "__index__") or seed < 0:
+        raise ValueError(f"seed must be a whole number from 0 up, not {seed!r}")
+    return operator.index(seed)
+
+
+def derived_seed(seed: int, purpose: object) -> int:
+    """A 64-bit seed that is independent of those for other purposes."""
+    digest = hashlib.blake2b(f"{seed} {purpose}".encode(), digest_size=8).digest()
+    return int.from_bytes(digest, "little")
+
+
+def checked_engine(method: str) -> str:
+    """The engine that a `simulator_method` names."""
+    if str(method).lower() not in _ENGINES:
+        raise ValueError(
+            "simulator_method must be 'MultiBatch', 'Sequential', 'auto', 'gillespie', 'batch' "
+            f"or 'leap', not {method!r}"
+        )
+    return _ENGINES[method.lower()]
+
+
+class Course:
+    """Starts a run for each reset, sample or change of counts, each with a stream of its own."""
+
+    run: Run
+
+    def __init__(
+        self, model: Model, engine: str, seed: int, volume: float | None, continuous: bool
+    ) -> None:
+        if volume is not None and not 0 < volume < math.inf:
+            raise ValueError(f"volume must be a positive number, not {volume!r}")
+        self.model = model
+        self.engine = engine
+        self.seed = seed
+        self.volume = None if volume is None else float(volume)
+        self.continuous = continuous
+        self.initial: list[int] = []
+        self.streams = 0
+        # The steps of the runs that led up to the current one.
+        self.earlier_steps = 0
+
+    def restart(self, initial: list[int]) -> None:
+        """Goes back to time 0, with these counts."""
+        self._switch(initial, 0.0, sum(initial))
+        self.initial, self.earlier_steps = initial, 0
+
+    def change(self, counts: list[int]) -> None:
+        """Goes on from the present time, in the same volume, with other counts."""
+        steps = self.run.steps
+        self._switch(counts, self.run.time, sum(self.initial))
+        self.earlier_steps += steps
+
+    def branch(self, counts: list[int]) -> Run:
+        """A separate run from time 0, which leaves the current one as it is."""
+        return self._start(counts, 0.0, sum(self.initial))
+
+    def save(self) -> dict[str, Any]:
+        """Plain data for a pickle. Its keys are part of the pickle format."""
+        model = self.model
+        return {
+            "version": VERSION,
+            "model": (model.states, model.moves, model.chances, model.network),
+            "settings": (self.engine, self.seed, self.volume, self.continuous),
+            "initial": self.initial,
+            "streams": self.streams,
+            "time": self.run.time,
+            "counts": self.run.counts,
+            "steps": self.earlier_steps + self.run.steps,
+            "run": self.run.save(),
+        }
+
+    @staticmethod
+    def load(saved: dict[str, Any]) -> "Course":
+        """The course that `save` described, in this or an earlier version."""
+        course = Course(Model(*saved["model"]), *saved["settings"])
+        course.initial, course.streams = saved["initial"], saved["streams"]
+        course._switch(saved["counts"], saved["time"], sum(course.initial))
+        course.earlier_steps = saved["steps"]
+        # The counts are all that the law of the future depends on. The engine's own state only
+        # keeps the random stream, which is fixed within one version.
+        run = course._restored(saved)
+        if run is None:
+            warnings.warn(
+                f"this simulation was saved by another build of populace ({saved['version']}); "
+                "it goes on from its counts, with new random numbers",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+        else:
+            course.run, course.streams = run, saved["streams"]
+            course.earlier_steps -= run.steps
+        return course
+
+    def _restored(self, saved: dict[str, Any]) -> Run | None:
+        try:
+            return Run.restore(self.table, saved["run"]) if saved["version"] == VERSION else None
+        except ValueError:
+            return None
+
+    def _switch(self, counts: list[int], time: float, initial_agents: int) -> None:
+        self.run = self._start(counts, time, initial_agents)
+        self.table, self.step_rate = self.model.table(sum(counts), self.volume or initial_agents)
+
+    def _start(self, counts: list[int], time: float, initial_agents: int) -> Run:
+        agents = check_population(sum(counts))
+        table, step_rate = self.model.table(agents, self.volume or initial_agents)
+        seed = derived_seed(self.seed, self.streams)
+        clock_seed = derived_seed(seed, "clock") if self.continuous else None
+        run = Run(table, counts, self.engine, seed, time, step_rate, clock_seed)
+        self.streams += 1
+        return run
+
+
+class SimulatorView:
+    """The engine's present state, to read."""
+
+    def __init__(self, course: Course) -> None:
+        self._course = course
+
+    @property
+    def config(self) -> NDArray[np.int64]:
+        """The counts, as an array."""
+        return np.array(self._course.run.counts, dtype=np.int64)
+
+    @property
+    def n(self) -> int:
+        """The number of agents."""
+        return sum(self._course.run.counts)
+
+    @property
+    def q(self) -> int:
+        """The number of states."""
+        return len(self._course.model.states)
+
+    @property
+    def t(self) -> int:
+        """The number of interactions so far."""
+        return self._course.earlier_steps + self._course.run.steps
+
+    @property
+    def silent(self) -> bool:
+        """Whether no interaction can change the counts."""
+        return self._course.run.silent

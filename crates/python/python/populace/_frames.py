@@ -1,0 +1,71 @@
+"""Counts as pandas frames. It is imported on first use, since pandas is slow to load."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ._states import State, fields
+
+
+def columns(states: Sequence[State]) -> "pd.Index[Any]":
+    """A level for each field if all states have the same two or more, and else their text."""
+    parts = [fields(state) or {} for state in states]
+    names = list(parts[0])
+    if len(names) > 1 and all(list(part) == names for part in parts):
+        levels = pd.MultiIndex.from_tuples(
+            [tuple(part.values()) for part in parts],
+            names=[name if isinstance(name, str) else None for name in names],
+        )
+        if levels.is_unique:
+            return levels
+    texts = [str(state) for state in states]
+    return pd.Index(texts if len(set(texts)) == len(texts) else [repr(state) for state in states])
+
+
+def frame(rows: Sequence[Any], index: "pd.Index[Any]", labels: "pd.Index[Any]") -> pd.DataFrame:
+    """A frame with one row of counts for each entry of `index`."""
+    counts = np.array(rows, dtype=np.int64).reshape(len(rows), len(labels))
+    kind = _FieldFrame if isinstance(labels, pd.MultiIndex) else pd.DataFrame
+    return kind(counts, index=index, columns=labels, copy=False)
+
+
+class _FieldFrame(pd.DataFrame):
+    """Keeps `groupby(field, axis=1)`, which ppsim scripts use and pandas 3 has dropped."""
+
+    @property
+    def _constructor(self) -> type[pd.DataFrame]:
+        return _FieldFrame
+
+    def groupby(self, by: Any = None, *arguments: Any, axis: Any = 0, **options: Any) -> Any:
+        if axis in (1, "columns"):
+            return _ColumnGroups(pd.DataFrame(self).T.groupby(by, *arguments, **options))
+        return super().groupby(by, *arguments, **options)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A saved history opens without this package.
+        return pd.DataFrame, (pd.DataFrame(self),)
+
+
+class _ColumnGroups:
+    """Groups of columns, worked out as groups of the rows of the transposed frame."""
+
+    def __init__(self, groups: Any) -> None:
+        self._groups = groups
+
+    def __iter__(self) -> Any:
+        return ((key, _turned(group)) for key, group in self._groups)
+
+    def __len__(self) -> int:
+        return len(self._groups)
+
+    def __getattr__(self, name: str) -> Any:
+        found: Callable[..., Any] = getattr(object.__getattribute__(self, "_groups"), name)
+        if not callable(found):
+            return found
+        return lambda *arguments, **options: _turned(found(*arguments, **options))
+
+
+def _turned(result: Any) -> Any:
+    return _FieldFrame(result.T) if isinstance(result, pd.DataFrame) else result

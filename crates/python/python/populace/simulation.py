@@ -1,0 +1,352 @@
+"""`Simulation` and `time_trials`, with the interface of ppsim."""
+
+from __future__ import annotations
+
+import functools
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._course import Course, SimulatorView, checked_engine, checked_seed
+from ._drive import Condition, Interval, drive, duration, interval
+from ._model import Rule, build
+from ._states import Config, Output, State
+from ._tabulate import Tabulation
+from ._trials import time_trials
+from .snapshot import Snapshot, _slider, _Watchers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Simulation", "state_enumeration", "time_trials"]
+
+_PICKLE_FORMAT = 1
+_MAX_HISTORY_BYTES = 2**32
+# What Python needs for a time and an array, beside the counts.
+_ROW_BYTES = 160
+
+
+class Simulation:
+    """A population that follows a rule, and the history of its counts.
+
+    Args:
+        init_config: The count of each state at the start. A state is any hashable value.
+        rule: A dict from pairs of states to outputs, a function of two states that returns an
+            output, or a list of reactions. An output is a pair of states, a dict from pairs to
+            probabilities, or None for no change. A function may instead change the fields of
+            the dataclasses that it gets. It is called now, and never during a run.
+        simulator_method: "MultiBatch" or "auto" for the fastest exact engine, "Sequential",
+            "gillespie", "batch", or the approximate "leap".
+        transition_order: With "symmetric", a pair that the rule does not change follows the rule
+            for the other order. "symmetric_enforced" also refuses two orders that disagree.
+            With "asymmetric", the first state is always the initiator.
+        seed: Makes the same calls give the same results. The default is a fresh one.
+        volume: The volume of a reaction network. The default is the initial number of agents.
+        continuous_time: Whether interactions come at random times, as reactions always do.
+        time_units: A unit for `pandas.to_timedelta`, to index the history by.
+        **kwargs: Passed on to a function rule.
+    """
+
+    times: list[float]
+    """The time of each recorded configuration."""
+    configs: list[NDArray[np.int64]]
+    """The recorded configurations, as counts in the order of `state_list`."""
+    snapshots: list[Snapshot]
+    """The observers that `add_snapshot` has added."""
+
+    def __init__(
+        self,
+        init_config: Config,
+        rule: Rule,
+        simulator_method: str = "MultiBatch",
+        transition_order: str = "symmetric",
+        seed: int | None = None,
+        volume: float | None = None,
+        continuous_time: bool = False,
+        time_units: str | None = None,
+        **kwargs: Any,
+    ) -> None:
+        engine, seed = checked_engine(simulator_method), checked_seed(seed)
+        self.time_units = time_units
+        self.times_in_units([1.0])  # A bad unit fails now, not after the run.
+        model = build(init_config, rule, transition_order, kwargs)
+        continuous = bool(continuous_time) or model.network is not None
+        self._course = Course(model, engine, seed, volume, continuous)
+        self.snapshots = []
+        self.reset(init_config)
+
+    def run(
+        self,
+        run_until: float | Condition | None = None,
+        history_interval: Interval = 1.0,
+        stopping_interval: float = 1.0,
+        timer: bool = True,
+    ) -> None:
+        """Goes on from the present time. After Ctrl-C, all that was simulated is kept.
+
+        Args:
+            run_until: How much longer to run, or a function of `config_dict` that is true when
+                the run should stop. By default it stops at the moment of silence.
+            history_interval: The time between records, or a function that gives it from the
+                present time. The stop is always recorded.
+            stopping_interval: The time between calls of a `run_until` function, which is also
+                called at each record.
+            timer: Whether a long run with no snapshots shows its progress.
+        """
+        until = math.inf if run_until is None else run_until
+        if not callable(until):
+            until = duration("run_until", until)
+        if not callable(history_interval):
+            history_interval = interval("history_interval", history_interval)
+            if not callable(until) and until < math.inf:
+                self._check_room(until / history_interval)
+        stopping_interval = interval("stopping_interval", stopping_interval)
+        watchers = _Watchers(self, timer, None if callable(until) else until)
+        run, states = self._course.run, self.state_list
+
+        def tick() -> None:
+            if self._course.run is not run:
+                raise RuntimeError("call reset and set_config between runs, not during one")
+            self._collect()
+            self._check_room(0)
+            watchers.tick()
+
+        try:
+            met = drive(run, states, until, history_interval, stopping_interval, tick)
+        finally:
+            self._collect()
+            if self.times[-1:] != [self.time]:
+                self.add_config()
+            watchers.finish()
+        if not met:
+            message = "the population is silent, so the run stopped with run_until still false"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+    def reset(self, init_config: Config | None = None) -> None:
+        """Starts an independent trial at time 0, from the last `init_config` that was given."""
+        course = self._course
+        course.restart(course.initial if init_config is None else course.model.counts(init_config))
+        self.times, self.configs = [], []
+        self.add_config()
+
+    def set_config(self, config: Config | Iterable[float]) -> None:
+        """Replaces the counts, with a dict or an array, and records them. Time goes on."""
+        self._course.change(self._course.model.counts(config))
+        self.add_config()
+
+    def add_config(self) -> None:
+        """Records the present time and counts."""
+        self._history: pd.DataFrame | None = None
+        self.times.append(self.time)
+        self.configs.append(self.config_array)
+
+    def sample_future_configuration(self, time: float, num_samples: int = 100) -> pd.DataFrame:
+        """The counts `time` from now in independent trials. The simulation stays where it is."""
+        import pandas as pd
+
+        from ._frames import frame
+
+        if duration("time", time) == math.inf or num_samples < 0:
+            raise ValueError("time must be finite, and num_samples must be 0 or more")
+        counts, samples = self._course.run.counts, []
+        for _ in range(num_samples):
+            run = self._course.branch(counts)
+            while not run.go(time, False):
+                pass
+            samples.append(run.counts)
+        return frame(samples, pd.RangeIndex(num_samples, name="trial #"), self.column_names)
+
+    def sample_silence_time(self) -> float:
+        """The time to silence in a new trial from the start. The simulation stays where it is."""
+        run = self._course.branch(self._course.initial)
+        while not run.go(math.inf, True):
+            pass
+        return run.time
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The recorded counts, with a row for each time and a column for each state."""
+        import pandas as pd
+
+        from ._frames import frame
+
+        if self._history is None or len(self._history) != len(self.times):
+            unit = "continuous units" if self.continuous_time else "n interactions"
+            name = None if self.time_units else f"time ({unit})"
+            index = pd.Index(self.times_in_units(self.times), name=name)
+            self._history = frame(self.configs, index, self.column_names)
+        return self._history
+
+    @functools.cached_property
+    def column_names(self) -> pd.Index[Any]:
+        """The columns of `history`."""
+        from ._frames import columns
+
+        return columns(self.state_list)
+
+    @property
+    def time(self) -> float:
+        """The present time."""
+        return self._course.run.time
+
+    @property
+    def config_dict(self) -> dict[State, int]:
+        """The present count of each occupied state."""
+        return self._course.run.config(self.state_list)
+
+    @property
+    def config_array(self) -> NDArray[np.int64]:
+        """A copy of the present counts, in the order of `state_list`."""
+        return self.simulator.config
+
+    @property
+    def state_list(self) -> list[State]:
+        """Every state, in order."""
+        return self._course.model.states
+
+    @property
+    def state_dict(self) -> dict[State, int]:
+        """The place of each state in `state_list`."""
+        return self._course.model.numbers
+
+    @property
+    def simulator(self) -> SimulatorView:
+        """The engine's `config`, `n`, `q`, `t` and `silent`."""
+        return SimulatorView(self._course)
+
+    @property
+    def seed(self) -> int:
+        """The seed that was given or drawn."""
+        return self._course.seed
+
+    @functools.cached_property
+    def rng(self) -> np.random.Generator:
+        """A generator for your own use, made from the seed. Runs do not draw from it."""
+        return np.random.default_rng(self.seed)
+
+    @property
+    def continuous_time(self) -> bool:
+        """Whether interactions come at random times."""
+        return self._course.continuous
+
+    @property
+    def steps_per_time_unit(self) -> float:
+        """The number of interactions in a unit of time; in continuous time, their mean."""
+        return self._course.step_rate
+
+    @property
+    def null_probability(self) -> float:
+        """The chance that the next interaction leaves the counts as they are."""
+        return self._course.table.null_probability(self._course.run.counts)
+
+    @property
+    def reactions(self) -> str:
+        """Each change that a meeting can make, one a line."""
+        return self._describe([2] * len(self.state_list))
+
+    @property
+    def enabled_reactions(self) -> str:
+        """The `reactions` that the present counts allow."""
+        return self._describe(self._course.run.counts)
+
+    def rule(self, a: State, b: State) -> Output:
+        """What initiator `a` and responder `b` become: a pair, or pairs with probabilities."""
+        states, number = self.state_list, self._course.model.number
+        outcomes = self._course.table.outcomes(number(a), number(b))
+        output = {(states[c], states[d]): p for c, d, p in outcomes}
+        return output if len(output) > 1 else next(iter(output))
+
+    def array_from_dict(self, d: Config) -> NDArray[np.int64]:
+        """The counts of a dict, in the order of `state_list`."""
+        return np.array(self._course.model.counts(d), dtype=np.int64)
+
+    def time_to_steps(self, time: float) -> int:
+        """The number of interactions in this much time; in continuous time, their mean."""
+        return round(time * self.steps_per_time_unit)
+
+    def times_in_units(self, times: Iterable[float]) -> Any:
+        """The times as timedeltas if there are `time_units`, and else as they are."""
+        if not self.time_units:
+            return times
+        import pandas as pd
+
+        unit: Any = self.time_units
+        return pd.to_timedelta(list(times), unit=unit)
+
+    def add_snapshot(self, snap: Snapshot) -> None:
+        """Adds an observer, such as a plotter, which each run keeps up to date."""
+        snap.simulation = self
+        snap.initialize()
+        snap.update()
+        self.snapshots.append(snap)
+
+    def set_snapshot_index(self, index: int) -> None:
+        """Shows the record with this index in every snapshot."""
+        for snapshot in self.snapshots:
+            snapshot.update(index)
+
+    def set_snapshot_time(self, time: float) -> None:
+        """Shows the record nearest to this time in every snapshot."""
+        self.set_snapshot_index(int(np.abs(np.array(self.times) - time).argmin()))
+
+    def snapshot_slider(self, var: str = "index") -> Any:
+        """A notebook slider that moves every snapshot through the history, by index or time."""
+        return _slider(self, var)
+
+    def __repr__(self) -> str:
+        agents, states = self.simulator.n, len(self.state_list)
+        return f"<Simulation of {agents} agents in {states} states, at time {self.time}>"
+
+    def __getstate__(self) -> dict[str, Any]:
+        derived = ("_course", "_history", "column_names", "configs", "snapshots")
+        return {
+            "format": _PICKLE_FORMAT,
+            "course": self._course.save(),
+            "configs": np.array(self.configs, dtype="<i8").tobytes(),
+            "attributes": {k: v for k, v in vars(self).items() if k not in derived},
+        }
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        if saved.get("format") != _PICKLE_FORMAT:
+            raise ValueError("this simulation was saved by a later populace; upgrade to open it")
+        vars(self).update(saved["attributes"])
+        self._course = Course.load(saved["course"])
+        self.times, self.configs = list(self.times), list(self._rows(bytearray(saved["configs"])))
+        self._history, self.snapshots = None, []
+
+    def _rows(self, counts: bytearray) -> NDArray[np.int64]:
+        return np.frombuffer(counts, dtype="<i8").reshape(-1, len(self.state_list))
+
+    def _collect(self) -> None:
+        times, counts = self._course.run.take_rows()
+        if times:
+            self.configs.extend(self._rows(counts))
+            self.times.extend(times)
+
+    def _check_room(self, more_rows: float) -> None:
+        row_bytes = 8 * len(self.state_list) + _ROW_BYTES
+        if (len(self.times) + more_rows) * row_bytes > _MAX_HISTORY_BYTES:
+            raise MemoryError(
+                f"the history would pass {_MAX_HISTORY_BYTES // row_bytes} rows (4 GiB); use a "
+                "longer history_interval, or one that grows, such as lambda t: 1 + t / 100"
+            )
+
+    def _describe(self, counts: list[int]) -> str:
+        width = max(len(str(state)) for state in self.state_list)
+        names = [str(state).rjust(width) for state in self.state_list]
+        return "\n".join(
+            f"{names[a]}, {names[b]}  -->  {names[c]}, {names[d]}"
+            + (f"      with probability {chance}" if chance < 1 else "")
+            for (a, b), (c, d), chance in self._course.table.changes(counts)
+        )
+
+
+def state_enumeration(init_dist: Config, rule: Callable[[State, State], Output]) -> set[State]:
+    """Every state that a function rule reaches from the states of `init_dist`."""
+    tabulation = Tabulation(init_dist, "asymmetric")
+    tabulation.explore(rule)
+    return set(tabulation.finish()[0])

@@ -1,0 +1,245 @@
+"""Observers that show a simulation while it runs, and its history afterwards.
+
+The plotters need matplotlib and the slider needs ipywidgets: `pip install populace[plot]`.
+"""
+
+from __future__ import annotations
+
+import importlib
+import math
+from collections.abc import Callable
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._progress import progress_bar
+from ._states import State, natural_order
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from .simulation import Simulation
+
+__all__ = ["HistoryPlotter", "Plotter", "Snapshot", "StatePlotter", "TimeUpdate"]
+
+_MAX_TICKS = 40
+_MAX_LEGEND = 40
+_LEGEND_ROWS = 20
+
+
+class Snapshot:
+    """An observer for `Simulation.add_snapshot`. A subclass extends `initialize` and `update`."""
+
+    simulation: Simulation
+    """The simulation that it was added to."""
+    update_time: float = 0.1
+    """The seconds between updates during a run."""
+    time: float
+    """The time that it shows."""
+    config: NDArray[np.int64]
+    """The counts that it shows."""
+
+    def initialize(self) -> None:
+        """Called once, when it has been given its simulation."""
+        if not hasattr(self, "simulation"):
+            raise ValueError("add this snapshot to a simulation first, with add_snapshot")
+
+    def update(self, index: int | None = None) -> None:
+        """Takes `time` and `config` from the record with this index, or from the present."""
+        simulation = self.simulation
+        if index is None:
+            self.time, self.config = simulation.time, simulation.config_array
+        else:
+            self.time, self.config = simulation.times[index], simulation.configs[index]
+
+
+class TimeUpdate(Snapshot):
+    """Shows the time reached, out of `time_bound`, in a terminal or a notebook."""
+
+    def __init__(self, time_bound: float | None = None, update_time: float = 0.2) -> None:
+        self.time_bound = time_bound
+        self.update_time = update_time
+        self._bar: Any = None
+
+    def update(self, index: int | None = None) -> None:
+        super().update(index)
+        if self._bar is None:
+            tail = " of {total:.6g} |{bar}| {remaining} left" if self.time_bound else ""
+            layout = "time {n:.6g}" + tail
+            self._bar = progress_bar(self.time_bound, "", 0, bar_format=layout, initial=self.time)
+        self._bar.update(self.time - self._bar.n)
+
+    def _close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        self._bar = None
+
+
+class Plotter(Snapshot):
+    """A snapshot with a matplotlib figure.
+
+    Args:
+        state_map: Gives the category under which a state is counted, or None to leave it out.
+            By default each state is its own.
+        update_time: The seconds between updates during a run.
+        yscale: The scale of the counts, such as "linear" or "symlog".
+        sort_by: "categories" to sort them, or "states" to keep the order of their first states.
+    """
+
+    fig: Figure
+    ax: Axes
+    categories: list[Any]
+
+    def __init__(
+        self,
+        state_map: Callable[[State], Any] | None = None,
+        update_time: float = 0.5,
+        yscale: str = "linear",
+        sort_by: str = "categories",
+    ) -> None:
+        if sort_by not in ("categories", "states"):
+            raise ValueError(f"sort_by must be 'categories' or 'states', not {sort_by!r}")
+        self.state_map = state_map
+        self.update_time = update_time
+        self.yscale = yscale
+        self.sort_by = sort_by
+
+    def initialize(self) -> None:
+        """Makes the figure and the categories. Call it again after changing `state_map`."""
+        super().initialize()
+        if not hasattr(self, "fig"):
+            self.fig, self.ax = _extra("matplotlib.pyplot").subplots(layout="constrained")
+        members: dict[Any, list[int]] = {}
+        for number, state in enumerate(self.simulation.state_list):
+            category = self.state_map(state) if self.state_map else state
+            if category is not None or not self.state_map:
+                members.setdefault(category, []).append(number)
+        self.categories = list(members)
+        if self.sort_by == "categories":
+            self.categories = [self.categories[i] for i in natural_order(self.categories)]
+        self._members = [members[category] for category in self.categories]
+        self.ax.clear()
+        self.ax.set_yscale(self.yscale)
+        self.ax.set_ylabel("agents")
+
+    def _totals(self, counts: NDArray[np.int64]) -> list[Any]:
+        return [counts[..., members].sum(axis=-1) for members in self._members]
+
+    def _labels(self) -> list[str]:
+        # Between two dollar signs, matplotlib would read a state's name as a formula.
+        return [str(category).replace("$", r"\$") for category in self.categories]
+
+    def _draw(self, agents: int) -> None:
+        self.ax.set_ylim(1 if self.ax.get_yscale() == "log" else 0, agents)
+        self.fig.canvas.draw()
+        self.fig.canvas.flush_events()
+
+
+class StatePlotter(Plotter):
+    """Draws the count of each category as a bar."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        labels = self._labels()
+        self._bars = self.ax.bar(range(len(labels)), 0)
+        shown = range(0, len(labels), len(labels) // _MAX_TICKS + 1)
+        crowded = len(shown) * max(map(len, labels), default=0) > 50
+        self.ax.set_xticks(shown, [labels[i] for i in shown], rotation=90 if crowded else 0)
+        self.ax.set_xlabel("category" if self.state_map else "state")
+
+    def update(self, index: int | None = None) -> None:
+        super().update(index)
+        for bar, total in zip(self._bars, self._totals(self.config), strict=True):
+            bar.set_height(total)
+        self.ax.set_title(f"Time {self.time:.6g}")
+        self._draw(int(self.config.sum()))
+
+
+class HistoryPlotter(Plotter):
+    """Draws the count of each category over time, up to the time that it shows."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        dashes = ("-", "--", ":", "-.")
+        self._lines = [
+            self.ax.plot([], [], dashes[i // 10 % len(dashes)], label=label)[0]
+            for i, label in enumerate(self._labels())
+        ]
+        if 0 < len(self._lines) <= _MAX_LEGEND:
+            columns = math.ceil(len(self._lines) / _LEGEND_ROWS)
+            place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
+            self.ax.legend(self._lines, self._labels(), ncols=columns, fontsize="small", **place)
+        simulation = self.simulation
+        unit = "continuous units" if simulation.continuous_time else "n interactions"
+        self.ax.set_xlabel(f"time ({simulation.time_units or unit})")
+
+    def update(self, index: int | None = None) -> None:
+        super().update(index)
+        times = self.simulation.times
+        rows = len(times) if index is None else range(len(times))[index] + 1
+        counts = np.array(self.simulation.configs[:rows])
+        for line, totals in zip(self._lines, self._totals(counts), strict=True):
+            line.set_data(times[:rows], totals)
+        self.ax.set_xlim(0, times[-1] or 1)
+        self._draw(int(counts.sum(axis=1).max()))
+
+
+class _Watchers:
+    """Updates the snapshots of one call of `run`, each when it is due."""
+
+    def __init__(self, simulation: Simulation, timer: bool, length: float | None) -> None:
+        self._snapshots = list(simulation.snapshots)
+        self._timer = None
+        if timer and not self._snapshots:
+            bounded = length is not None and length < math.inf
+            self._timer = TimeUpdate(simulation.time + length if length and bounded else None)
+            self._timer.simulation = simulation
+            self._snapshots.append(self._timer)
+        self._due = [monotonic() + snapshot.update_time for snapshot in self._snapshots]
+
+    def tick(self) -> None:
+        for position, snapshot in enumerate(self._snapshots):
+            if monotonic() >= self._due[position]:
+                snapshot.update()
+                self._due[position] = monotonic() + snapshot.update_time
+
+    def finish(self) -> None:
+        for snapshot in self._snapshots:
+            if snapshot is not self._timer:
+                snapshot.update()
+            if isinstance(snapshot, TimeUpdate):
+                snapshot._close()
+
+
+def _slider(simulation: Simulation, var: str) -> Any:
+    if var not in ("index", "time"):
+        raise ValueError(f"var must be 'index' or 'time', not {var!r}")
+    widgets = _extra("ipywidgets")
+    layout, times = widgets.Layout(width="100%"), simulation.times
+    move: Callable[[Any], None]
+    if var == "index":
+        slider = widgets.IntSlider(min=0, max=len(times) - 1, layout=layout)
+        move = simulation.set_snapshot_index
+    else:
+        step = min(0.01, times[-1] / len(times)) or 0.01
+        slider = widgets.FloatSlider(min=0, max=times[-1], step=step, layout=layout)
+        move = simulation.set_snapshot_time
+
+    def show(**position: Any) -> None:
+        move(position[var])
+        # A notebook's default backend shows still pictures, which must be sent again.
+        for snapshot in simulation.snapshots:
+            if isinstance(snapshot, Plotter) and "inline" in _extra("matplotlib").get_backend():
+                _extra("IPython.display").display(snapshot.fig)
+
+    return widgets.interactive(show, **{var: slider})
+
+
+def _extra(module: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(f"this needs {module}; install populace with its [plot] extra") from error

@@ -1,0 +1,142 @@
+//! The Python face of a timed simulation.
+
+use crate::table::Table;
+use crate::timed::{self, Clock, OutOfSteps, Timed};
+use crate::value_error;
+use populace_engine::{Engine, Simulation, Snapshot};
+use pyo3::exceptions::PyOverflowError;
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+use pyo3::types::{PyByteArray, PyDict, PyList};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+/// A lock, not a borrow, lets another Python thread look at a run while it goes.
+#[pyclass(frozen, module = "populace._native")]
+pub(crate) struct Run(Mutex<Timed>);
+
+impl Run {
+    fn lock(&self, py: Python<'_>) -> MutexGuard<'_, Timed> {
+        let locked = self.0.lock_py_attached(py);
+        locked.unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn start(mut simulation: Simulation, clock: Clock) -> Self {
+        simulation.set_threads(threads());
+        Self(Mutex::new(Timed::new(simulation, clock)))
+    }
+}
+
+#[pymethods]
+impl Run {
+    /// A run that starts at time `start`. A `clock_seed` makes its time continuous.
+    #[new]
+    fn new(
+        table: &Table,
+        counts: Vec<u64>,
+        engine: &str,
+        seed: u64,
+        start: f64,
+        steps_per_time: f64,
+        clock_seed: Option<u64>,
+    ) -> PyResult<Self> {
+        let engine: Engine = engine.parse().map_err(value_error)?;
+        let simulation =
+            Simulation::new(table.0.clone(), counts, engine, seed).map_err(value_error)?;
+        let clock = Clock {
+            start,
+            now: start,
+            steps_per_time,
+            seed: clock_seed,
+        };
+        Ok(Self::start(simulation, clock))
+    }
+
+    #[staticmethod]
+    fn restore(table: &Table, saved: &str) -> PyResult<Self> {
+        let (snapshot, clock): (Snapshot, Clock) =
+            serde_json::from_str(saved).map_err(value_error)?;
+        let simulation = Simulation::restore(table.0.clone(), snapshot).map_err(value_error)?;
+        Ok(Self::start(simulation, clock))
+    }
+
+    fn save(&self, py: Python<'_>) -> PyResult<String> {
+        let run = self.lock(py);
+        serde_json::to_string(&(run.simulation.snapshot(), run.clock)).map_err(value_error)
+    }
+
+    #[getter]
+    fn time(&self, py: Python<'_>) -> f64 {
+        self.lock(py).clock.now
+    }
+
+    #[getter]
+    fn steps(&self, py: Python<'_>) -> u128 {
+        self.lock(py).steps()
+    }
+
+    #[getter]
+    fn silent(&self, py: Python<'_>) -> bool {
+        self.lock(py).simulation.is_silent()
+    }
+
+    #[getter]
+    fn counts(&self, py: Python<'_>) -> Vec<u64> {
+        self.lock(py).simulation.counts().to_vec()
+    }
+
+    /// The count of each occupied state.
+    fn config<'py>(&self, states: &Bound<'py, PyList>) -> PyResult<Bound<'py, PyDict>> {
+        let config = PyDict::new(states.py());
+        for (index, count) in self.counts(states.py()).into_iter().enumerate() {
+            if count > 0 {
+                config.set_item(states.get_item(index)?, count)?;
+            }
+        }
+        Ok(config)
+    }
+
+    /// Makes `go` record at each multiple of `interval` from now, except where it stops.
+    fn record_every(&self, py: Python<'_>, interval: Option<f64>) {
+        self.lock(py).record_every(interval);
+    }
+
+    fn record(&self, py: Python<'_>) {
+        self.lock(py).record();
+    }
+
+    /// The times and counts recorded since the last call.
+    fn take_rows<'py>(&self, py: Python<'py>) -> (Vec<f64>, Bound<'py, PyByteArray>) {
+        let rows = std::mem::take(&mut self.lock(py).rows);
+        (rows.times, PyByteArray::new(py, &rows.counts))
+    }
+
+    /// Works for a moment without the GIL, and returns whether it has arrived.
+    fn go(&self, py: Python<'_>, end: f64, until_silent: bool) -> PyResult<bool> {
+        let arrived = py.detach(|| {
+            let mut run = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            run.go(end, until_silent)
+        });
+        py.check_signals()?;
+        arrived.map_err(|OutOfSteps| {
+            PyOverflowError::new_err("the run needs over 2^126 steps; ask for an earlier time")
+        })
+    }
+}
+
+#[pyfunction]
+pub(crate) fn later(start: f64, length: f64) -> f64 {
+    timed::later(start, length)
+}
+
+/// A process forked from one that has run has lost its worker threads, and must do without.
+fn threads() -> usize {
+    static FIRST: LazyLock<(u32, usize)> = LazyLock::new(|| {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        (std::process::id(), cores)
+    });
+    if FIRST.0 == std::process::id() {
+        FIRST.1
+    } else {
+        1
+    }
+}

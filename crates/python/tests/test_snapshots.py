@@ -1,0 +1,93 @@
+"""Observers and plotters."""
+
+import io
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+from common import FLIP, MAJORITY
+
+from populace import HistoryPlotter, Simulation, Snapshot, StatePlotter, TimeUpdate
+
+
+@pytest.fixture
+def sim():
+    yield Simulation({"A": 60, "B": 40}, MAJORITY, seed=1)
+    plt.close("all")
+
+
+def heights(plotter):
+    return [bar.get_height() for bar in plotter.ax.patches]
+
+
+def test_bars_follow_the_run_and_go_back_in_time(sim):
+    bars = StatePlotter()
+    sim.add_snapshot(bars)
+    assert heights(bars) == [60, 40, 0]
+    sim.run(3)
+    assert (heights(bars), bars.ax.get_title()) == (sim.config_array.tolist(), "Time 3")
+    sim.set_snapshot_time(1.2)
+    assert (heights(bars), bars.time) == (sim.configs[1].tolist(), 1)
+
+
+def test_a_state_map_groups_and_hides_states(sim):
+    bars = StatePlotter({"A": "z", "B": "z", "U": "y"}.get, sort_by="states")
+    sim.add_snapshot(bars)
+    assert (bars.categories, heights(bars)) == (["z", "y"], [100, 0])
+    bars.state_map = {"B": r"$\broken$"}.get
+    bars.initialize()
+    bars.update()
+    assert heights(bars) == [40]
+
+
+def test_lines_show_the_history_up_to_the_time_shown(sim):
+    lines = HistoryPlotter(yscale="symlog")
+    sim.add_snapshot(lines)
+    sim.run(3)
+    assert [text.get_text() for text in lines.ax.get_legend().get_texts()] == ["A", "B", "U"]
+    assert list(lines.ax.lines[2].get_ydata()) == sim.history["U"].tolist()
+    assert lines.ax.get_yscale() == "symlog"
+    sim.set_snapshot_index(-2)
+    assert list(lines.ax.lines[0].get_xdata()) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("var", "value", "time"), [("index", 3, 1.5), ("time", 0.9, 1)])
+def test_the_slider_moves_the_snapshots(sim, var, value, time):
+    snapshot = Snapshot()
+    sim.add_snapshot(snapshot)
+    sim.run(2, 0.5)
+    sim.snapshot_slider(var).children[0].value = value
+    assert snapshot.time == time
+
+
+def test_a_subclass_is_updated_during_the_run_and_does_not_change_it():
+    class Recorder(Snapshot):
+        def __init__(self):
+            self.update_time, self.seen = 0, []
+
+        def update(self, index=None):
+            super().update(index)
+            self.seen.append(self.time)
+
+    watched, alone = (Simulation({0: 100}, FLIP, seed=2) for _ in range(2))
+    watched.add_snapshot(recorder := Recorder())
+    for sim in (watched, alone):
+        sim.run(3, lambda time: 1)
+    assert sorted(set(recorder.seen)) == [0, 1, 2, 3]
+    assert watched.history.equals(alone.history)
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_progress_shows_on_a_terminal_only(sim, monkeypatch, terminal):
+    screen = io.StringIO()
+    screen.isatty = lambda: terminal
+    monkeypatch.setattr(sys, "stderr", screen)
+    sim.add_snapshot(TimeUpdate(5))
+    sim.run(5)
+    assert ("time 0 of 5" in screen.getvalue()) == terminal
+
+
+def test_a_missing_library_is_named_with_its_extra(sim, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match=r"\[plot\]"):
+        sim.add_snapshot(StatePlotter())
