@@ -19,7 +19,7 @@ pub(super) struct Args {
     /// Draw the means and the fit, as F.svg or F.png
     #[arg(long, value_name = "F")]
     plot: Option<PathBuf>,
-    /// Write the report and its figures as one self-contained page
+    /// Write the report and its figure as one self-contained page
     #[arg(short, long, value_name = "F.html")]
     output: Option<PathBuf>,
     /// The column to summarise and fit, such as convergence_time or count:A
@@ -41,25 +41,19 @@ pub(super) fn execute(args: Args) -> Result<Exit> {
     report.warnings.iter().for_each(terminal::warn);
 
     let axis = args.against.as_deref().map(Against::named);
-    let figure = |panels: &[Show]| report.figure(axis.as_ref(), panels);
     let panels = match &args.show[..] {
         [] => &[Show::Mean],
         chosen => chosen,
     };
+    let figure = || report.figure(axis.as_ref(), panels);
     if let Some(path) = &args.plot {
-        figure(panels)?
-            .save(path)
-            .map_err(Error::option("--plot"))?;
+        figure()?.save(path).map_err(Error::option("--plot"))?;
     }
     if let Some(path) = &args.output {
-        let (mut figures, rates) = (vec![figure(panels)?], report.rates_to_show());
-        if args.show.is_empty() && !rates.is_empty() {
-            figures.push(figure(&rates)?);
-        }
         // A page is passed on, so it does not give away the folders that its data lay in.
         let names = args.files.iter().filter_map(|path| path.file_name());
         let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
-        let page = report.page(&names.join(", "), &figures);
+        let page = report.page(&names.join(", "), &figure()?);
         std::fs::write(path, page).map_err(Error::file("write", path))?;
     }
     if args.json {

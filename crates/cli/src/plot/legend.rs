@@ -70,7 +70,7 @@ fn key(canvas: &mut Canvas, series: &Series, (left, y): Place) {
         Mark::Bands => canvas.fill(&rectangle(left, y - 5.0, right, y + 5.0), SHADE),
         Mark::Line => canvas.line(&ends, style.colour, LINE_WIDTH, style.dash),
         Mark::Guide | Mark::Joined => canvas.line(&ends, style.colour, GUIDE_WIDTH, style.dash),
-        Mark::AtLeast => arrow(canvas, (middle, y + 7.5), style),
+        Mark::AtLeast => arrow(canvas, (middle, y + 6.0), style),
         Mark::Markers => {}
     }
     if matches!(series.mark, Mark::Joined | Mark::Markers) {

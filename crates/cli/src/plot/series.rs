@@ -110,8 +110,9 @@ pub(super) fn marker(canvas: &mut Canvas, place: Place, style: Style) {
 }
 
 pub(super) fn arrow(canvas: &mut Canvas, (x, y): Place, style: Style) {
-    let (foot, tip) = ((x, y - 3.0), (x, y - 12.0));
-    canvas.line(&[foot, tip], style.colour, 1.2, &[]);
+    let tip = (x, y - 12.0);
+    canvas.line(&[(x - 3.5, y), (x + 3.5, y)], style.colour, 1.2, &[]);
+    canvas.line(&[(x, y), tip], style.colour, 1.2, &[]);
     let head = [(x - 3.0, y - 8.5), tip, (x + 3.0, y - 8.5)];
     canvas.line(&head, style.colour, 1.2, &[]);
 }

@@ -62,13 +62,11 @@ impl Report {
             let (point, counts) = (&s.point, &s.counts);
             let margin = point.margin.map(|margin| {
                 let sign = if margin < 0 { "-" } else { "" };
-                format!("{sign}{}", grouped(margin.unsigned_abs()))
+                format!("{sign}{}", wording::agents(margin.unsigned_abs()))
             });
-            let fell_back = counts.backup.count > 0;
-            let without_backups = s.mean_without_backups.filter(|_| fell_back);
             // A column that is None in every row is left out.
             [
-                ("n", Some(grouped(point.n))),
+                ("n", Some(wording::agents(point.n))),
                 ("margin", margin),
                 ("ε", point.epsilon.map(|e| wording::setting(e, 3))),
                 ("start", point.init.clone()),
@@ -83,10 +81,6 @@ impl Report {
                 ("95th pct", Some(value(s.p95))),
                 ("wrong", Some(wording::rate(counts.wrong, counts.trials))),
                 ("backup", Some(wording::rate(counts.backup, counts.trials))),
-                (
-                    "mean without backups",
-                    without_backups.map(|m| number(m.value, 4)),
-                ),
                 ("note", remark(s)),
             ]
         };
@@ -191,7 +185,14 @@ fn remark(summary: &Summary) -> Option<String> {
     let counts = &summary.counts;
     let valueless = counts.trials - counts.averaged - counts.censored.count;
     let unmet = counts.averaged.saturating_sub(counts.reached);
+    let fast = summary
+        .mean_without_backups
+        .map(|mean| number(mean.value, 4));
     let remarks = [
+        (
+            counts.backup.count > 0 && fast.is_some(),
+            format!("{} without backups", fast.unwrap_or_default()),
+        ),
         (summary.point.approximate, "approximate (leap)".to_owned()),
         (
             counts.censored.count > 0 && counts.averaged > 0,

@@ -8,6 +8,7 @@ use super::{Against, Report, wording};
 use crate::Result;
 use crate::plot::{Datum, Figure, Mark, Panel, Scale, Series, Style};
 use crate::terminal::counted;
+use populace_protocols::builtin;
 
 /// Over a logarithmic axis, means that span more than this factor get one too.
 const WIDE_RANGE: f64 = 100.0;
@@ -33,13 +34,6 @@ struct Drawing<'a> {
 }
 
 impl Report {
-    /// The rates that are not zero everywhere.
-    pub fn rates_to_show(&self) -> Vec<Show> {
-        let wrong = (self.total(|counts| counts.wrong.count) > 0).then_some(Show::Wrong);
-        let backup = (self.total(|counts| counts.backup.count) > 0).then_some(Show::Backup);
-        wrong.into_iter().chain(backup).collect()
-    }
-
     pub fn figure(&self, axis: Option<&Against>, panels: &[Show]) -> Result<Figure> {
         let axis = axis.cloned().unwrap_or_else(|| Against::suited_to(self));
         axis.check(self)?;
@@ -146,8 +140,13 @@ impl<'a> Drawing<'a> {
                 counted(hidden, "point")
             ));
         }
+        // A rules file may be a reaction network, whose time has a unit of its own.
+        let builtin = |series: &super::Series| builtin::find(&series.protocol).is_ok();
+        let parallel =
+            self.report.measure.ends_with("time") && self.report.series.iter().all(builtin);
+        let unit = if parallel { " (parallel time)" } else { "" };
         Panel {
-            label: format!("mean {}", self.report.quantity()),
+            label: format!("mean {}{unit}", self.report.quantity()),
             scale: if wide { Scale::Log } else { Scale::Linear },
             series,
         }

@@ -7,7 +7,7 @@ use crate::plot::{Figure, escape};
 
 impl Report {
     /// `source` names the files that were read.
-    pub fn page(&self, source: &str, figures: &[Figure]) -> String {
+    pub fn page(&self, source: &str, figure: &Figure) -> String {
         let (title, source) = (escape(&self.title()), escape(source));
         let style = include_str!("page.css");
         let mut page = format!(
@@ -21,9 +21,7 @@ impl Report {
         for warning in &self.warnings {
             page += &format!("<p class=\"warning\">Warning: {}</p>\n", escape(warning));
         }
-        for figure in figures {
-            page += &format!("<figure>\n{}</figure>\n", figure.svg());
-        }
+        page += &format!("<figure>\n{}</figure>\n", figure.svg());
         for block in self.blocks() {
             page += &match block {
                 Block::Heading(text) => element("h2", &text),

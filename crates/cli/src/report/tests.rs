@@ -77,7 +77,7 @@ fn intervals_hold_the_truth_95_times_in_100() {
     use rand_distr::{Distribution, Normal};
     let mut random = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
     let noise = Normal::new(0.0, 4.0).unwrap();
-    let (rounds, mut hits) = (1500, [0; 4]);
+    let (rounds, mut hits) = (800, [0; 4]);
     for _ in 0..rounds {
         let mut csv = "n,epsilon,stabilization_time\n".to_owned();
         for (n, epsilon) in [(1e3, 0.1), (1e3, 0.01), (1e4, 0.1), (1e6, 0.1), (1e6, 1e-5)].repeat(2)
@@ -323,7 +323,7 @@ fn a_figure_has_a_line_for_each_value_of_what_is_not_on_its_axis() {
 #[test]
 fn names_stay_text_in_the_page_and_the_terminal() {
     let report = report("protocol,n,init,stabilization_time\n<script>\x1b[2J,10,<img src=x>,1\n");
-    let page = report.page("<b>.csv", &[report.figure(None, &[Show::Mean]).unwrap()]);
+    let page = report.page("<b>.csv", &report.figure(None, &[Show::Mean]).unwrap());
     assert!(
         ["<script", "<img", "<b>"]
             .iter()

@@ -58,6 +58,14 @@ pub(super) fn r_squared(share: Option<f64>) -> String {
     share.map_or(NONE.to_owned(), |share| format!("{share:.4}"))
 }
 
+/// A number of agents, exactly: 31,623, or 2.5e9 as it is typed.
+pub(super) fn agents(count: u64) -> String {
+    match format!("{count:e}") {
+        short if count >= 1_000_000 && short.len() <= 6 => short,
+        _ => grouped(count),
+    }
+}
+
 /// A population's size, for a figure: 10⁶, or 31,623.
 pub(super) fn size(n: u64) -> String {
     match n.ilog10() {
