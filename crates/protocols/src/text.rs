@@ -73,7 +73,12 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
         units.filter(|u| separates(u[at]) && u[1 - at] == 0).count()
     };
     let (little, big) = (units(0), units(1));
-    if 4 * little.max(big) > head.iter().filter(|&&byte| separates(byte)).count() {
+    // Halves of other characters look like separators too. A stray zero byte must not count.
+    let (found, all) = (
+        little.max(big),
+        head.iter().filter(|&&b| separates(b)).count(),
+    );
+    if 2 * found > all || (found > 2 && 32 * found > all) {
         return if little >= big { UTF_16LE } else { UTF_16BE };
     }
     match str::from_utf8(bytes) {

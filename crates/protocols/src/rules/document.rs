@@ -8,7 +8,7 @@ use super::rule::{Kind, NOTHING, Reactants, Rule, split_count};
 use super::token::{self, Line, Token};
 use crate::{Inputs, Protocol, Task, text};
 use populace_engine::{MAX_STATES, State, TableBuilder};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::{borrow::Cow, rc::Rc, sync::Arc};
 
 /// What a file says of one state.
@@ -156,11 +156,11 @@ impl<'a> Document<'a> {
         protocol.backups = states
             .filter(|&s| self.states[usize::from(s)].is_backup)
             .collect();
-        if let Some((inputs, _)) = self.inputs {
-            protocol.inputs = inputs;
+        if let Some((inputs, _)) = &self.inputs {
+            protocol.inputs = inputs.clone();
         }
         (protocol.task, protocol.tie) = (task, tie);
-        protocol.never_stops = self.never_stops;
+        protocol.never_stops = self.never_stops || network.is_some() && self.is_reversible();
         protocol.network = network.map(Arc::new);
         Ok(protocol)
     }
@@ -212,6 +212,15 @@ impl<'a> Document<'a> {
             return Err(Remark::on_both(rule.line, line, cause));
         }
         Ok((task, tie))
+    }
+
+    /// Whether every change can be undone at once, so that a run which moves at all never stops.
+    fn is_reversible(&self) -> bool {
+        let firing = self.rules.iter().filter(|rule| rule.value > 0.0);
+        let mut changes: FxHashSet<_> = firing.map(Rule::change).collect();
+        changes.retain(|(from, to, _)| from != to);
+        let is_undone = |&(from, to, is_lone): &_| changes.contains(&(to, from, is_lone));
+        !changes.is_empty() && changes.iter().all(is_undone)
     }
 
     /// The reactions, if the file is a network.

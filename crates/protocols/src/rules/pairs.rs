@@ -2,18 +2,16 @@
 
 use super::diagnostic::{Remark, Warnings, quote};
 use super::document::Document;
-use super::rule::{Kind, Reactants, Rule};
+use super::rule::{Kind, Pair, Rule};
 use populace_engine::{Outcome, State, Table, TableBuilder};
 use rustc_hash::FxHashMap;
 
 /// How far chances may add up past 1 through rounding; the table allows as much.
 const ROUNDING: f64 = 1e-12;
 
-type Pair = (State, State);
-
 pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<Table, Remark> {
     let (rules, states) = (&document.rules, document.states.len());
-    let reactants = |&index: &u32| unordered(rules[index as usize].from);
+    let reactants = |&index: &u32| rules[index as usize].change().0;
     let order: Vec<u32> = (0..rules.len() as u32).collect();
     let order = counting_sort(order, states, |index| reactants(index).1);
     let order = counting_sort(order, states, |index| reactants(index).0);
@@ -28,7 +26,8 @@ pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<
             match applying.clone().next() {
                 None => Ok(()),
                 Some((first, to)) if first.kind == Kind::Certain => {
-                    let agrees = |rule: &Rule| rule.kind == Kind::Certain && rule.ends_like(first);
+                    let agrees =
+                        |rule: &Rule| rule.kind == Kind::Certain && rule.change() == first.change();
                     if let Some((rule, _)) = applying.clone().find(|(rule, _)| !agrees(rule)) {
                         return Err(conflict(document, rule, first));
                     }
@@ -46,20 +45,6 @@ pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<
         }
     }
     Ok(table.build())
-}
-
-impl Rule {
-    /// What the initiator and the responder become, if the rule applies to them.
-    fn result_for(&self, (a, b): Pair) -> Option<Pair> {
-        if self.from == (a, b) {
-            return Some(self.to);
-        }
-        (self.reactants != Reactants::Ordered).then_some((self.to.1, self.to.0))
-    }
-
-    fn ends_like(&self, other: &Self) -> bool {
-        unordered(self.to) == unordered(other.to)
-    }
 }
 
 /// Fills `outcomes` from the rules of a pair, the first of which has a probability.
@@ -138,10 +123,6 @@ fn conflict(document: &Document<'_>, rule: &Rule, first: &Rule) -> Remark {
 fn meeting(document: &Document<'_>, rule: &Rule) -> String {
     let name = |state| quote(document.name(state));
     format!("{} and {}", name(rule.from.0), name(rule.from.1))
-}
-
-pub(super) fn unordered((a, b): Pair) -> Pair {
-    (a.min(b), a.max(b))
 }
 
 /// A stable sort by a state, in linear time.

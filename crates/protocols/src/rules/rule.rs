@@ -9,16 +9,40 @@ use populace_engine::State;
 /// The sign for no agents at all.
 pub(super) const NOTHING: &str = "∅";
 
+pub(super) type Pair = (State, State);
+
 /// A rule, or one direction of a reaction. A reaction of one agent has its state twice.
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
-    pub from: (State, State),
-    pub to: (State, State),
+    pub from: Pair,
+    pub to: Pair,
     pub line: u32,
     pub reactants: Reactants,
     pub kind: Kind,
     /// The probability or the rate constant.
     pub value: f64,
+}
+
+impl Rule {
+    /// The reactants and the products, each in the order of their states, and whether there is
+    /// only one of each. Rules that agree in this do the same to the counts.
+    pub fn change(&self) -> (Pair, Pair, bool) {
+        let sorted = |(a, b): Pair| (a.min(b), a.max(b));
+        (
+            sorted(self.from),
+            sorted(self.to),
+            self.reactants == Reactants::One,
+        )
+    }
+
+    /// What the initiator and the responder become, given that they are its reactants in some
+    /// order, unless it is for the other order only.
+    pub fn result_for(&self, pair: Pair) -> Option<Pair> {
+        if self.from == pair {
+            return Some(self.to);
+        }
+        (self.reactants != Reactants::Ordered).then_some((self.to.1, self.to.0))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +64,7 @@ pub(super) enum Kind {
 struct Side {
     agents: u64,
     /// The states of the first and of the last agent.
-    states: (State, State),
+    states: Pair,
     has_comma: bool,
     /// Whether a word such as `3A` was read as a count and a name.
     has_count: bool,
@@ -100,6 +124,10 @@ impl<'a> Document<'a> {
                 [Token::Word(word), name] => match split_count(word) {
                     Some((count, "")) => (Some(count), self.state(name)?),
                     _ => return Err(malformed(term)),
+                },
+                [Token::Word(count), Token::Word("*" | "×" | "·"), name] => match count.parse() {
+                    Ok(count) => (Some(count), self.state(name)?),
+                    Err(_) => return Err(malformed(term)),
                 },
                 _ => return Err(malformed(term)),
             };

@@ -2,7 +2,6 @@
 
 use super::diagnostic::{Warnings, quote};
 use super::document::Document;
-use super::pairs::unordered;
 use super::rule::{Kind, Reactants, Rule};
 use crate::Task;
 use populace_engine::State;
@@ -25,6 +24,12 @@ fn absent_states(document: &Document<'_>, warnings: &mut Warnings) {
     };
     for (state, entry) in document.states.iter().enumerate() {
         if occurs[state] {
+            if !in_rules[state] && entry.place.is_none() {
+                let name = quote(&entry.name);
+                warnings.add(entry.line, || {
+                    format!("no rule has the state {name}; is it a typo?")
+                });
+            }
             continue;
         }
         warnings.add(entry.line, || {
@@ -120,9 +125,7 @@ fn zero_as_nothing(document: &Document<'_>, warnings: &mut Warnings) {
 fn repeated_reactions(document: &Document<'_>, warnings: &mut Warnings) {
     let mut lines = FxHashMap::default();
     for rule in document.rules.iter().filter(|rule| rule.kind == Kind::Rate) {
-        let is_lone = rule.reactants == Reactants::One;
-        let key = (unordered(rule.from), unordered(rule.to), is_lone);
-        let first = *lines.entry(key).or_insert(rule.line);
+        let first = *lines.entry(rule.change()).or_insert(rule.line);
         if first != rule.line {
             warnings.add(rule.line, || {
                 format!("line {first} has this reaction too, and their rates add up")
