@@ -1,7 +1,7 @@
 //! Reads the CSV of a sweep, also after a spreadsheet has saved it.
 //!
-//! [`read_rows`] gives whole results, for `merge`. A report needs few columns, and takes them from
-//! a [`Sheet`]. Whatever cannot be read for certain is an error or a warning, never a guess.
+//! A [`Sheet`] gives whole results, for `merge` and for resuming, or the few columns that a report
+//! needs. Whatever cannot be read for certain is an error or a warning, never a guess.
 
 mod dialect;
 mod number;
@@ -14,7 +14,6 @@ mod tests;
 pub(crate) use dialect::column_name;
 pub(crate) use point::{Point, PointColumns};
 pub(crate) use record::Record;
-pub(crate) use rows::read_rows;
 
 use crate::{Error, Result, Row};
 use csv::StringRecord;

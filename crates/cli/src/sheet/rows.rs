@@ -5,52 +5,30 @@ use super::{Column, PointColumns, Record, Sheet, is_ours};
 use crate::{Result, Row, Status};
 use indexmap::IndexMap;
 use populace_engine::Engine;
-use std::path::Path;
-
-/// What a sweep's CSV holds.
-pub(crate) struct Rows {
-    /// In the file's order.
-    pub rows: Vec<Row>,
-    /// The state of each `count:STATE` column, in the file's order.
-    pub states: Vec<String>,
-    /// What a user should be told, such as that the last row was cut off.
-    pub warnings: Vec<String>,
-}
-
-/// Reads every row. A spreadsheet keeps at most 15 digits, so times may differ from the sweep's in
-/// their last ones.
-pub(crate) fn read_rows(path: &Path) -> Result<Rows> {
-    Sheet::open(path)?.rows()
-}
 
 impl Sheet {
-    pub(super) fn rows(self) -> Result<Rows> {
+    /// Visits each whole result, in the file's order. A spreadsheet keeps at most 15 digits, so
+    /// times may differ from the sweep's in their last ones.
+    pub fn for_each_row(&self, mut visit: impl FnMut(Row, &Record) -> Result<()>) -> Result<()> {
         let mut columns = IndexMap::new();
         for &name in Row::COLUMNS {
             let remedy = "use a file that has every column of `populace sweep`";
             columns.insert(name, self.require(name, remedy)?);
         }
-        let point = PointColumns::of(&self);
+        let point = PointColumns::of(self);
         let counts: Vec<(&str, Column)> = self.count_columns().collect();
-        let mut rows = Vec::new();
-        self.for_each(|record| {
-            rows.push(row(record, &point, &columns, &counts)?);
-            Ok(())
-        })?;
+        self.for_each(|record| visit(row(record, &point, &columns, &counts)?, record))
+    }
 
-        let states = counts.iter().map(|count| count.0.to_owned()).collect();
+    /// The state of each `count:STATE` column, in the file's order.
+    pub fn states(&self) -> impl Iterator<Item = &str> {
+        self.count_columns().map(|column| column.0)
+    }
+
+    /// The columns that are no part of a result.
+    pub fn extra_columns(&self) -> impl Iterator<Item = &str> {
         let names = self.dialect.names.iter().map(String::as_str);
-        let extra: Vec<&str> = names.filter(|n| !n.is_empty() && !is_ours(n)).collect();
-        let left_out = (!extra.is_empty()).then(|| {
-            let (path, extra) = (self.path.display(), extra.join(", "));
-            format!("{path}: columns that a sweep does not have were left out: {extra}")
-        });
-        let warnings = left_out.into_iter().chain(self.warnings()).collect();
-        Ok(Rows {
-            rows,
-            states,
-            warnings,
-        })
+        names.filter(|name| !name.is_empty() && !is_ours(name))
     }
 }
 

@@ -1,5 +1,5 @@
 use super::Sheet;
-use super::rows::Rows;
+
 use crate::{Result, Status};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -15,8 +15,32 @@ true,681.412,1316.812,1316.812,1316812,false,0.25,false,,,,,7,0.1.0,0,1000
 ,,,500,500000000000,true,1.5,true,,500,,,7,0.1.0,1,999999999
 ";
 
+struct Rows {
+    rows: Vec<crate::Row>,
+    states: Vec<String>,
+    warnings: Vec<String>,
+}
+
 fn read(bytes: impl AsRef<[u8]>) -> Result<Rows> {
-    Sheet::parse(Path::new("s.csv"), bytes.as_ref())?.rows()
+    let (sheet, mut rows) = (
+        Sheet::parse(Path::new("s.csv"), bytes.as_ref())?,
+        Vec::new(),
+    );
+    sheet.for_each_row(|row, _| {
+        rows.push(row);
+        Ok(())
+    })?;
+    let states = sheet.states().map(str::to_owned).collect();
+    let extra = sheet
+        .extra_columns()
+        .map(|name| format!("extra column: {name}"));
+    let mut warnings: Vec<String> = extra.collect();
+    warnings.extend(sheet.warnings());
+    Ok(Rows {
+        rows,
+        states,
+        warnings,
+    })
 }
 
 fn error(text: &str) -> String {
@@ -117,7 +141,7 @@ fn extra_columns_and_remarks_are_left_out_with_a_warning() {
     let text = CLEAN.replace('\n', ",note\n") + "Made on Monday\n";
     let read = read(text).unwrap();
     assert_eq!(read.rows.len(), 2);
-    assert!(read.warnings[0].ends_with("left out: note"));
+    assert!(read.warnings[0].ends_with("extra column: note"));
     assert!(read.warnings[1].contains("line 4: this row is not a run"));
 }
 
