@@ -1,5 +1,6 @@
 //! Why a command could not do its job.
 
+use crate::Row;
 use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -23,6 +24,15 @@ pub enum Error {
         path: PathBuf,
         /// What the system said.
         source: io::Error,
+    },
+    /// A run has a result, but its trace, plot or checkpoint could not be written.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Unsaved {
+        /// The result, as far as the run came.
+        result: Box<Row>,
+        /// What failed.
+        cause: Box<Error>,
     },
 }
 

@@ -1,7 +1,8 @@
 //! Options that several commands share. Flatten them into a command's own arguments.
 
-use crate::{Error, Init, Result, Setup, Source, Start, number, terminal};
+use crate::{Engine, Error, Init, Result, Setup, Source, Start, Until, number, terminal};
 use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use populace_protocols::Protocol;
 use std::sync::Arc;
 
@@ -47,9 +48,14 @@ impl StartArgs {
 impl ProtocolArgs {
     /// Finds the protocol, and prints any warnings about its file.
     pub fn setup(&self, start: &StartArgs) -> Result<Setup> {
+        let setup = self.quiet_setup(start)?;
+        setup.warnings()?.iter().for_each(terminal::warn);
+        Ok(setup)
+    }
+
+    pub fn quiet_setup(&self, start: &StartArgs) -> Result<Setup> {
         let mut setup = Setup::new(Source::find(&self.protocol)?, self.n);
         (setup.constants, setup.start) = (self.set.clone(), start.start());
-        setup.warnings()?.iter().for_each(terminal::warn);
         Ok(setup)
     }
 
@@ -57,6 +63,35 @@ impl ProtocolArgs {
     pub fn resolve(&self, start: &StartArgs) -> Result<(Arc<Protocol>, Vec<u64>)> {
         self.setup(start)?.resolve()
     }
+}
+
+/// The options of a trial, in `run` and `sweep`.
+#[derive(Clone, Debug, clap::Args)]
+pub(super) struct TrialArgs {
+    /// The seed, which fixes every result [default: a fresh one, printed]
+    #[arg(long, value_name = "S", value_parser = number::whole, allow_negative_numbers = true)]
+    pub seed: Option<u64>,
+    /// The engine. `leap` is approximate; the others are exact
+    #[arg(long, value_name = "E", default_value = "auto", ignore_case = true, value_parser = engines())]
+    pub engine: Engine,
+    /// Stop at this time, unless stable earlier
+    #[arg(long, value_name = "T", value_parser = number::real, allow_hyphen_values = true)]
+    pub max_time: Option<f64>,
+    /// Stop at the step when a state's count first is >=, <= or == a number: 'A>=900', 'B<=10%'
+    #[arg(long, value_name = "CONDITION")]
+    pub until: Option<Until>,
+    /// Threads [default: all]. It never changes a result
+    #[arg(long, value_name = "J", value_parser = jobs, allow_negative_numbers = true)]
+    pub jobs: Option<usize>,
+}
+
+fn engines() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name()))
+        .try_map(|name| name.parse::<Engine>())
+}
+
+pub(super) fn jobs(text: &str) -> Result<usize> {
+    Ok(number::positive(text)?.try_into().unwrap_or(usize::MAX))
 }
 
 /// Reads `NAME=VALUE`.

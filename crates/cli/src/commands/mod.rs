@@ -1,10 +1,17 @@
 //! The command line. Each command is a file with its `Args` and an `execute`.
 
 mod args;
+mod bar;
 mod completions;
+mod describe;
+mod merge;
 mod protocols;
 mod report;
+mod resume;
+mod run;
 mod signals;
+mod summary;
+mod sweep;
 
 use crate::{Result, terminal};
 use clap::{Parser, Subcommand};
@@ -25,7 +32,12 @@ const EXAMPLES: &str = "Examples:
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    Run(run::Args),
+    Sweep(sweep::Args),
+    Resume(resume::Args),
+    Merge(merge::Args),
     Report(report::Args),
+    Describe(describe::Args),
     Protocols(protocols::Args),
     Completions(completions::Args),
 }
@@ -33,7 +45,13 @@ enum Command {
 impl Command {
     fn execute(self) -> Result<Exit> {
         match self {
+            Self::Run(args) => run::execute(args),
+            Self::Sweep(args) => sweep::execute(args),
+            Self::Resume(args) => resume::execute(args),
+            Self::Merge(args) => merge::execute(args),
+
             Self::Report(args) => report::execute(args),
+            Self::Describe(args) => describe::execute(args),
             Self::Protocols(args) => protocols::execute(args),
             Self::Completions(args) => completions::execute(args),
         }

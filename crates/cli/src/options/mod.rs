@@ -16,6 +16,16 @@ pub use source::Source;
 pub use start::Start;
 pub use until::Until;
 
+/// The number of threads that `--jobs` asks for.
+pub(crate) fn threads(jobs: Option<usize>) -> crate::Result<usize> {
+    const MOST: usize = 1024;
+    match jobs {
+        Some(0) => Err(crate::Error::input("--jobs: 0 is too few; give 1 or more")),
+        Some(jobs) => Ok(jobs.min(MOST)),
+        None => Ok(std::thread::available_parallelism().map_or(1, usize::from)),
+    }
+}
+
 /// Stores a type as the text that it prints and parses.
 macro_rules! serde_as_text {
     ($type:ty) => {

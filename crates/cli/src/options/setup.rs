@@ -61,8 +61,8 @@ impl Setup {
         Ok((protocol, counts))
     }
 
-    /// What looks like a mistake in a rules file, given this start.
+    /// What looks like a mistake in a rules file.
     pub fn warnings(&self) -> Result<Vec<String>> {
-        Ok(Vec::new())
+        Ok(self.source.warnings())
     }
 }

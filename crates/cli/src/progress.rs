@@ -1,0 +1,63 @@
+//! How a caller watches long work, and stops it.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+pub(crate) const TICK: Duration = Duration::from_millis(50);
+
+/// How far a run or a sweep has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// A single run.
+    #[non_exhaustive]
+    Run {
+        /// The time that it has reached.
+        time: f64,
+        /// Its time limit.
+        max_time: Option<f64>,
+    },
+    /// A sweep.
+    #[non_exhaustive]
+    Sweep {
+        /// The trials that have ended in this sitting.
+        done: u64,
+        /// The trials that were missing at its start.
+        total: u64,
+        /// The estimated share of the work that is done, from 0 to 1.
+        fraction: f64,
+    },
+}
+
+/// Called on the caller's thread about twenty times a second. `Break` stops the work, and keeps
+/// what it has found.
+pub trait Watch: FnMut(Progress) -> ControlFlow<()> {}
+
+impl<F: FnMut(Progress) -> ControlFlow<()>> Watch for F {}
+
+/// Goes off once in each period.
+pub(crate) struct Alarm {
+    period: Duration,
+    last: Instant,
+}
+
+impl Alarm {
+    pub fn new(period: Duration) -> Self {
+        Self {
+            period,
+            last: Instant::now(),
+        }
+    }
+
+    pub fn is_due(&mut self) -> bool {
+        let due = self.last.elapsed() >= self.period;
+        if due {
+            self.restart();
+        }
+        due
+    }
+
+    pub fn restart(&mut self) {
+        self.last = Instant::now();
+    }
+}

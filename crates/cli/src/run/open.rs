@@ -1,0 +1,120 @@
+//! The loop of a single run. Its observers only pause it, which never changes it.
+
+use super::checkpoint::{Checkpoint, Saved};
+use super::{picture::Picture, trace::Trace};
+use crate::execution::Execution;
+use crate::progress::{Alarm, TICK};
+use crate::{Error, Result, Row, Status, VERSION, Watch};
+use std::time::Duration;
+
+/// A run whose options are checked and whose files are open.
+pub struct OpenRun {
+    pub(crate) execution: Execution,
+    pub(super) trace: Option<Trace>,
+    pub(super) picture: Option<Picture>,
+    pub(super) checkpoint: Option<Checkpoint>,
+    pub(super) checkpoint_every: Duration,
+    pub(super) warnings: Vec<String>,
+}
+
+impl OpenRun {
+    /// What the user should be told before it runs.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Runs until it ends or `watch` stops it, and completes its files either way.
+    pub fn run(mut self, watch: impl Watch) -> Result<Row> {
+        let ended = self.simulate(watch);
+        let row = self
+            .execution
+            .row(*ended.as_ref().unwrap_or(&Status::Interrupted));
+        match ended.and_then(|_| self.finish(&row)) {
+            Ok(()) => Ok(row),
+            Err(cause) => Err(Error::Unsaved {
+                result: Box::new(row),
+                cause: Box::new(cause),
+            }),
+        }
+    }
+
+    fn simulate(&mut self, mut watch: impl Watch) -> Result<Status> {
+        let (mut tick, mut saving) = (Alarm::new(TICK), Alarm::new(self.checkpoint_every));
+        loop {
+            let run = &mut self.execution;
+            let for_picture = self.picture.as_ref().map_or(u128::MAX, Picture::pause);
+            let stop = match self.trace.as_ref().map_or(Some(u128::MAX), Trace::pause) {
+                Some(for_trace) => run.advance(for_trace.min(for_picture)),
+                None => run.advance_to_change(),
+            };
+            let end = stop.map_or(f64::INFINITY, |status| run.end_time(status));
+            let took_row = self
+                .trace
+                .as_mut()
+                .map_or(Ok(false), |trace| trace.observe(run, end))?;
+            if let Some(picture) = &mut self.picture {
+                picture.observe(run);
+            }
+            // In continuous time, several rows can fall between the last step and the limit.
+            if let Some(status) = stop.filter(|_| !took_row) {
+                return Ok(status);
+            }
+            if tick.is_due() {
+                if watch(run.progress()).is_break() {
+                    return Ok(Status::Interrupted);
+                }
+                self.trace.as_mut().map_or(Ok(()), Trace::flush)?;
+                if saving.is_due() {
+                    self.save(false)?;
+                    saving.restart();
+                }
+            }
+        }
+    }
+
+    /// The checkpoint comes before the trace's last row, which a run that goes on must not keep.
+    fn finish(&mut self, row: &Row) -> Result<()> {
+        let saved = self.save(row.status != Status::Interrupted);
+        let traced = self
+            .trace
+            .as_mut()
+            .map_or(Ok(()), |trace| trace.finish(&self.execution, row.time));
+        let drawn = self
+            .picture
+            .as_ref()
+            .map_or(Ok(()), |picture| picture.draw(&self.execution, row));
+        saved.and(traced).and(drawn)
+    }
+
+    pub(super) fn save(&mut self, finished: bool) -> Result<()> {
+        let Some(checkpoint) = &mut self.checkpoint else {
+            return Ok(());
+        };
+        let mut trial = self.execution.trial.clone();
+        // Every constant is written out, in case a later release has other defaults.
+        let parameters = self.execution.protocol.parameters().iter();
+        trial.setup.constants = parameters
+            .map(|&(name, value)| (name.to_owned(), value))
+            .collect();
+        let trace = match &mut self.trace {
+            Some(trace) => Some((checkpoint.stored_path(trace.path()), trace.save()?)),
+            None => None,
+        };
+        let picture = self.picture.as_ref();
+        checkpoint.save(&Saved {
+            version: VERSION.to_owned(),
+            finished,
+            seconds_between_saves: self.checkpoint_every.as_secs_f64(),
+            trial,
+            position: self.execution.position(),
+            trace,
+            plot: picture.map(|picture| {
+                (
+                    checkpoint.stored_path(&picture.path),
+                    picture.samples.clone(),
+                )
+            }),
+            engine: self.execution.simulation.snapshot(),
+        })
+    }
+}
