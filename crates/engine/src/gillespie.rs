@@ -46,11 +46,16 @@ impl Gillespie {
         self.weight <= 0.0
     }
 
+    /// The chance that a step changes something.
+    #[inline]
+    pub fn change_chance(&self, agents: u64) -> f64 {
+        self.weight / (agents as i64 as f64 * (agents - 1) as i64 as f64)
+    }
+
     /// The number of null steps before the next change.
     #[inline]
     pub fn wait(&self, agents: u64, rng: &mut Generator) -> u128 {
-        let pairs = agents as f64 * (agents - 1) as f64;
-        sample::geometric(rng, self.weight / pairs)
+        sample::geometric(rng, self.change_chance(agents))
     }
 
     /// Draws and applies a change. Returns whether a goal is now met.

@@ -34,16 +34,22 @@
 //! # Ok::<(), populace_engine::Error>(())
 //! ```
 
+mod batch;
+mod bulk;
+mod cost;
 mod engine;
 mod error;
 mod gillespie;
 mod goal;
+mod guard;
 mod population;
 #[doc(hidden)]
 pub mod sample;
 mod sequential;
 mod simulation;
 mod table;
+#[cfg(test)]
+mod testing;
 mod timeline;
 #[doc(hidden)]
 pub mod walk;

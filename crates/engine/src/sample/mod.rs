@@ -2,11 +2,27 @@
 //!
 //! Public for the benchmarks only; not part of the stable interface.
 
+mod hypergeometric;
+pub(crate) mod lanes;
+mod real;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use hypergeometric::{ENDLESS, Urn};
+pub use hypergeometric::{binomial, hypergeometric};
+
 use rand::Rng;
 use rand_distr::{Distribution, Exp1};
 
 /// Named explicitly, because rand's default generators may change between releases.
 pub type Generator = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// Whether this is the all-zero state, which gives zeros for ever.
+pub(crate) fn is_stuck(rng: &Generator) -> bool {
+    let mut next = rng.clone();
+    next.next_u64();
+    next == *rng
+}
 
 /// Uniform on [0, 1).
 #[inline(always)]
@@ -53,6 +69,23 @@ pub(crate) fn distinct_pair(rng: &mut impl Rng, bound: u64) -> (u64, u64) {
         [below(rng, bound), below(rng, bound - 1)]
     };
     (first, second + u64::from(second >= first))
+}
+
+/// Moves each of `items[sorted..]` to a uniform place among those up to it. If the first `sorted`
+/// items are all equal, that is a uniform shuffle.
+#[inline]
+pub(crate) fn shuffle<T>(rng: &mut Generator, items: &mut [T], sorted: usize) {
+    let mut next = sorted;
+    while next + 4 <= items.len().min(1 << 15) {
+        let bound = next as u64;
+        for place in below_each(rng, [bound + 1, bound + 2, bound + 3, bound + 4]) {
+            items.swap(next, place as usize);
+            next += 1;
+        }
+    }
+    for next in next..items.len() {
+        items.swap(next, below(rng, next as u64 + 1) as usize);
+    }
 }
 
 /// The number of failures before the first success.

@@ -1,12 +1,19 @@
 //! One run: a population, an engine and the conditions that stop it.
 
+mod choice;
+mod snapshot;
+mod stint;
+#[cfg(test)]
+mod tests;
+
+use crate::bulk::Bulk;
 use crate::gillespie::Gillespie;
 use crate::goal::MAX_GOALS;
 use crate::population::Population;
 use crate::sample::Generator;
-use crate::{Engine, Error, Goal, MAX_AGENTS, State, Table, sequential};
+use crate::{Engine, Error, Goal, MAX_AGENTS, State, Table};
 use rand::SeedableRng;
-use serde::{Deserialize, Serialize};
+pub use snapshot::Snapshot;
 use std::sync::Arc;
 
 /// Step numbers stop here, far from overflow. Only waits for absurdly rare outcomes reach it.
@@ -36,31 +43,19 @@ pub struct Simulation {
     method: Method,
     /// Steps, changes or epochs left before the method is chosen again.
     budget: u64,
-    /// Steps to go before the next step that is taken singly, once drawn.
+    /// The null steps before the Gillespie method's next change, once drawn.
     wait: Option<u128>,
+    /// Kept while another method runs, as a record of what epochs cost.
+    bulk: Option<Box<Bulk>>,
+    threads: usize,
+    pool: Option<Arc<rayon::ThreadPool>>,
 }
 
 enum Method {
     Undecided,
     Sequential(Vec<State>),
     Gillespie(Gillespie),
-}
-
-/// All that is needed, with the table, to go on with a run as if it had never been stopped.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Snapshot {
-    engine: Engine,
-    counts: Vec<u64>,
-    outputs: Vec<u16>,
-    goals: Vec<Goal>,
-    steps: u128,
-    step_limit: u128,
-    last_output_change: Option<u128>,
-    rng: Generator,
-    method: Option<Engine>,
-    states: Vec<State>,
-    budget: u64,
-    wait: Option<u128>,
+    Epochs,
 }
 
 impl Simulation {
@@ -83,6 +78,9 @@ impl Simulation {
             method: Method::Undecided,
             budget: 0,
             wait: None,
+            bulk: None,
+            threads: 1,
+            pool: None,
         })
     }
 
@@ -97,7 +95,6 @@ impl Simulation {
             .map(|(o, state)| *first.entry(o).or_insert(state))
             .collect();
         self.population.retag();
-        self.forget_wait();
         Ok(())
     }
 
@@ -112,7 +109,6 @@ impl Simulation {
             .try_for_each(|&s| self.table.check(s))?;
         self.population.goals = goals;
         self.population.retag();
-        self.forget_wait();
         Ok(())
     }
 
@@ -124,7 +120,7 @@ impl Simulation {
     /// Lets a large run use a second thread if `threads` is 2 or more. The default is 1. It never
     /// changes the run.
     pub fn set_threads(&mut self, threads: usize) {
-        let _ = threads;
+        self.threads = threads;
     }
 
     /// Replaces the population, whose size may change. Steps go on being counted.
@@ -136,6 +132,7 @@ impl Simulation {
         self.population.recount_goals();
         self.silent = is_silent(&self.population, &self.table);
         (self.method, self.budget, self.wait) = (Method::Undecided, 0, None);
+        self.bulk = None;
         Ok(())
     }
 
@@ -189,119 +186,11 @@ impl Simulation {
         self.work::<true>(u128::MAX)
     }
 
-    /// Saves the run.
-    pub fn snapshot(&self) -> Snapshot {
-        let (method, states) = match &self.method {
-            Method::Undecided => (None, Vec::new()),
-            Method::Sequential(agents) => (Some(Engine::Sequential), agents.clone()),
-            Method::Gillespie(g) => (Some(Engine::Gillespie), g.states.clone()),
-        };
-        Snapshot {
-            engine: self.engine,
-            counts: self.population.counts.clone(),
-            outputs: self.population.outputs.clone(),
-            goals: self.population.goals.clone(),
-            steps: self.steps(),
-            step_limit: self.step_limit,
-            last_output_change: self.last_output_change(),
-            rng: self.rng.clone(),
-            method,
-            states,
-            budget: self.budget,
-            wait: self.wait,
-        }
-    }
-
-    /// Goes on with a saved run, with its outputs, goals and step limit.
-    pub fn restore(table: Arc<Table>, saved: Snapshot) -> Result<Self, Error> {
-        let mut run = Self::new(table, saved.counts, saved.engine, 0)?;
-        run.set_outputs(saved.outputs)?;
-        run.set_goals(saved.goals)?;
-        run.population.steps = saved.steps;
-        run.population.last_output_change = saved.last_output_change;
-        (run.step_limit, run.rng, run.budget, run.wait) =
-            (saved.step_limit, saved.rng, saved.budget, saved.wait);
-        run.method = match saved.method {
-            Some(Engine::Sequential) => Method::Sequential(saved.states),
-            Some(_) => {
-                Method::Gillespie(Gillespie::new(&saved.states, &run.population, &run.table))
-            }
-            None => Method::Undecided,
-        };
-        Ok(run)
-    }
-
-    fn forget_wait(&mut self) {}
-
     fn stop(&self) -> Option<Stop> {
         let goal = self.population.met_goal().map(Stop::Goal);
         let limit = self.steps() >= self.step_limit;
         goal.or(self.silent.then_some(Stop::Silent))
             .or(limit.then_some(Stop::StepLimit))
-    }
-
-    fn work<const ONE_CHANGE: bool>(&mut self, pause: u128) -> Option<Stop> {
-        let end = pause.min(self.step_limit);
-        if self.stop().is_some() || self.steps() >= end {
-            return self.stop();
-        }
-        if self.budget == 0 {
-            if self.engine == Engine::Sequential
-                || self.engine == Engine::Auto && self.agents() < 100_000
-            {
-                if !matches!(self.method, Method::Sequential(_)) {
-                    self.method = Method::Sequential(sequential::agents_of(&self.population));
-                }
-            } else {
-                self.method = Method::Gillespie(Gillespie::new(
-                    &self.population.occupied(),
-                    &self.population,
-                    &self.table,
-                ));
-            }
-            self.budget = 10_000;
-        }
-        let Self {
-            table,
-            population,
-            rng,
-            ..
-        } = self;
-        match &mut self.method {
-            Method::Undecided => {}
-            Method::Sequential(agents) => {
-                let start = population.steps;
-                let steps = (end - start).min(self.budget.into()) as u64;
-                let last = sequential::run::<ONE_CHANGE>(agents, population, table, rng, steps);
-                self.budget -= (population.steps - start) as u64;
-                if let Some(last) = last
-                    && is_silent(population, table)
-                {
-                    (self.silent, population.steps) = (true, last);
-                }
-            }
-            Method::Gillespie(g) => {
-                while self.budget > 0 && !self.silent {
-                    let wait = self
-                        .wait
-                        .take()
-                        .unwrap_or_else(|| g.wait(population.agents, rng));
-                    let room = end - population.steps;
-                    if wait >= room {
-                        (self.wait, population.steps) = (Some(wait - room), end);
-                        break;
-                    }
-                    population.steps += wait + 1;
-                    self.budget -= 1;
-                    let met = g.change(population, table, rng);
-                    self.silent = g.is_silent();
-                    if met || ONE_CHANGE {
-                        break;
-                    }
-                }
-            }
-        }
-        self.stop()
     }
 }
 

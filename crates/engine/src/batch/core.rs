@@ -1,0 +1,184 @@
+//! The core of an epoch: the components that are too rare to run by counts, agent by agent.
+
+use super::schedule::Schedule;
+use crate::sample::{Generator, shuffle};
+use crate::{State, Table};
+use rand::Rng;
+use std::hint::select_unpredictable;
+
+pub(super) struct Core {
+    /// The number of agents that start in each state.
+    pub start: Vec<(State, u64)>,
+    /// The number that end in each state, in four tallies, so that increments do not wait on one
+    /// another.
+    ended: Vec<[u32; 4]>,
+    agents: Vec<State>,
+    open_ends: Vec<u32>,
+    edges: Vec<(u32, u32)>,
+}
+
+impl Core {
+    pub fn new(states: usize) -> Self {
+        let ended = vec![[0; 4]; states];
+        Self {
+            start: Vec::new(),
+            ended,
+            agents: Vec::new(),
+            open_ends: Vec::new(),
+            edges: Vec::new(),
+        }
+    }
+
+    /// Runs the core and, if `everything`, the paths and lone pairs too. Returns the number of
+    /// self-loops, which are no steps.
+    pub fn run(
+        &mut self,
+        schedule: &Schedule,
+        everything: bool,
+        table: &Table,
+        rng: &mut Generator,
+    ) -> u64 {
+        // A local generator stays in registers.
+        let mut local = rng.clone();
+        self.line_up(&mut local);
+        let loops = self.tie_knots(schedule, &mut local);
+
+        let mut runner = Runner {
+            agents: &mut self.agents,
+            ended: &mut self.ended,
+            table,
+            rng: local,
+        };
+        let trees = schedule.trees;
+        runner.repeat::<4, 3>(trees.stars, [(0, 1), (0, 2), (0, 3)]);
+        runner.repeat::<4, 3>(trees.middle_first, [(1, 2), (0, 1), (2, 3)]);
+        runner.repeat::<4, 3>(trees.middle_second, [(0, 1), (1, 2), (2, 3)]);
+        runner.repeat::<4, 3>(trees.middle_last, [(0, 1), (2, 3), (1, 2)]);
+        if everything {
+            runner.repeat::<3, 2>(schedule.paths, [(0, 1), (1, 2)]);
+            runner.repeat::<2, 1>(schedule.lone, [(0, 1)]);
+        }
+        *rng = runner.finish(&self.edges);
+        loops
+    }
+
+    /// The number of agents that ended in this state. It is handed out once.
+    #[inline]
+    pub fn collect(&mut self, state: State) -> u64 {
+        std::mem::take(&mut self.ended[usize::from(state)])
+            .iter()
+            .map(|&n| u64::from(n))
+            .sum()
+    }
+
+    /// Puts the agents in a uniformly random order.
+    fn line_up(&mut self, rng: &mut Generator) {
+        // The agents of one state need no shuffling among themselves, so the most common go first.
+        let most = (0..self.start.len())
+            .max_by_key(|&i| self.start[i].1)
+            .unwrap_or(0);
+        self.start.swap(0, most);
+        self.agents.clear();
+        for &(state, count) in &self.start {
+            self.agents
+                .extend(std::iter::repeat_n(state, count as usize));
+        }
+        shuffle(rng, &mut self.agents, self.start[0].1 as usize);
+    }
+
+    /// Builds the edges of the large components, in random order, and counts their self-loops.
+    fn tie_knots(&mut self, schedule: &Schedule, rng: &mut Generator) -> u64 {
+        self.open_ends.clear();
+        self.edges.clear();
+        let mut next = 0;
+        for class in &schedule.knots {
+            let leaves = (class.degree - class.marked) as u32;
+            for _ in 0..class.agents {
+                self.open_ends
+                    .extend(std::iter::repeat_n(next, class.marked));
+                self.edges
+                    .extend((1..=leaves).map(|leaf| (next, next + leaf)));
+                next += 1 + leaves;
+            }
+        }
+        shuffle(rng, &mut self.open_ends, 0);
+        let (hooked, paired) = self.open_ends.split_at(schedule.hooks as usize);
+        for &knot in hooked {
+            self.edges.extend([(knot, next), (next, next + 1)]);
+            next += 2;
+        }
+        let mut loops = 0;
+        for pair in paired.chunks_exact(2) {
+            if pair[0] == pair[1] {
+                loops += 1;
+            } else {
+                self.edges.push((pair[0], pair[1]));
+            }
+        }
+        shuffle(rng, &mut self.edges, 0);
+        loops
+    }
+}
+
+/// Uses up a line of agents from its front.
+struct Runner<'a> {
+    agents: &'a mut [State],
+    ended: &'a mut [[u32; 4]],
+    table: &'a Table,
+    rng: Generator,
+}
+
+impl Runner<'_> {
+    /// Runs `times` components of `AGENTS` agents, each with these edges in this order.
+    #[inline(always)]
+    fn repeat<const AGENTS: usize, const EDGES: usize>(
+        &mut self,
+        times: u64,
+        edges: [(usize, usize); EDGES],
+    ) {
+        let (used, rest) = std::mem::take(&mut self.agents).split_at_mut(AGENTS * times as usize);
+        self.agents = rest;
+        for components in used.as_chunks::<AGENTS>().0.chunks(64 / EDGES) {
+            let mut coins = self.rng.next_u64();
+            for &(mut states) in components {
+                for (u, v) in edges {
+                    (states[u], states[v]) = self.meet(states[u], states[v], coins);
+                    coins >>= 1;
+                }
+                for (tally, state) in states.into_iter().enumerate() {
+                    self.ended[usize::from(state)][tally] += 1;
+                }
+            }
+        }
+    }
+
+    /// Runs `edges` on the remaining agents.
+    #[inline(always)]
+    fn finish(mut self, edges: &[(u32, u32)]) -> Generator {
+        for edges in edges.chunks(64) {
+            let mut coins = self.rng.next_u64();
+            for &(u, v) in edges {
+                let (u, v) = (u as usize, v as usize);
+                (self.agents[u], self.agents[v]) = self.meet(self.agents[u], self.agents[v], coins);
+                coins >>= 1;
+            }
+        }
+        for (index, &state) in self.agents.iter().enumerate() {
+            self.ended[usize::from(state)][index % 4] += 1;
+        }
+        self.rng
+    }
+
+    /// The lowest bit of `coins` decides who initiates.
+    #[inline(always)]
+    fn meet(&mut self, a: State, b: State, coins: u64) -> (State, State) {
+        let order = |(a, b)| {
+            (
+                select_unpredictable(coins & 1 == 0, a, b),
+                select_unpredictable(coins & 1 == 0, b, a),
+            )
+        };
+        let (initiator, responder) = order((a, b));
+        order(self.table.meet(initiator, responder, &mut self.rng))
+    }
+}

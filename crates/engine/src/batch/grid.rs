@@ -1,0 +1,146 @@
+//! A random matching of two multisets, of which only the counts that are asked for are drawn.
+//!
+//! Both sides are binary trees of groups. Given how many pairs join two groups, and the margins of
+//! their halves, how many join the left halves is one hypergeometric draw. All such draws would
+//! fill the whole table; leaving out those that nothing depends on does not change the rest.
+
+use super::program::{Builder, Cell, Split};
+use std::ops::Range;
+
+/// A binary tree over leaves `0..len`. Nodes below `len` are the leaves, and the last is the root.
+pub(super) struct Tree {
+    /// The two halves of each inner node, which is numbered `len` more than its index here.
+    halves: Vec<[u32; 2]>,
+    parent: Vec<u32>,
+    span: Vec<Range<u32>>,
+}
+
+impl Tree {
+    /// `contrast[i]` says how differently leaves `i` and `i + 1` act. Cuts follow the largest
+    /// contrasts, so that groups act alike, and among equal ones keep the tree shallow.
+    pub fn new(contrast: &[u32]) -> Self {
+        let len = contrast.len() as u32 + 1;
+        let mut tree = Self {
+            halves: Vec::with_capacity(contrast.len()),
+            parent: vec![0; 2 * len as usize - 1],
+            span: (0..len).map(|leaf| leaf..leaf + 1).collect(),
+        };
+        tree.grow(0..len, contrast);
+        tree
+    }
+
+    fn grow(&mut self, span: Range<u32>, contrast: &[u32]) -> u32 {
+        let score = |&cut: &u32| {
+            let balance = (cut - span.start).min(span.end - cut);
+            (u64::from(contrast[cut as usize - 1]) * 4 + 1).pow(2) * u64::from(balance)
+        };
+        let Some(cut) = (span.start + 1..span.end).max_by_key(score) else {
+            return span.start;
+        };
+        let halves = [
+            self.grow(span.start..cut, contrast),
+            self.grow(cut..span.end, contrast),
+        ];
+        let node = self.span.len() as u32;
+        self.span.push(span);
+        self.halves.push(halves);
+        for half in halves {
+            self.parent[half as usize] = node;
+        }
+        node
+    }
+
+    pub fn leaves(&self) -> usize {
+        self.halves.len() + 1
+    }
+
+    pub fn nodes(&self) -> Range<u32> {
+        0..self.span.len() as u32
+    }
+
+    fn root(&self) -> u32 {
+        self.span.len() as u32 - 1
+    }
+
+    /// The node's parent, and the parent's index among the inner nodes, and its first half.
+    fn above(&self, node: u32) -> (u32, usize, u32) {
+        let parent = self.parent[node as usize];
+        let inner = parent as usize - self.leaves();
+        (parent, inner, self.halves[inner][0])
+    }
+
+    /// The size of every group, from those of the leaves.
+    pub fn totals(&self, builder: &mut Builder, mut cells: Vec<Cell>) -> Vec<Cell> {
+        for halves in &self.halves {
+            cells.push(builder.sum(&halves.map(|half| cells[half as usize])));
+        }
+        cells
+    }
+
+    /// Calls `visit` with the largest groups within which `values` are equal, and that value.
+    pub fn uniform_groups<T: Copy + Eq>(&self, values: &[T], mut visit: impl FnMut(u32, T)) {
+        let mut start = 0;
+        for run in values.chunk_by(|a, b| a == b) {
+            let end = start + run.len() as u32;
+            while start < end {
+                let mut node = start;
+                while node != self.root() {
+                    let parent = self.parent[node as usize];
+                    let span = &self.span[parent as usize];
+                    if span.start != start || span.end > end {
+                        break;
+                    }
+                    node = parent;
+                }
+                visit(node, run[0]);
+                start = self.span[node as usize].end;
+            }
+        }
+    }
+}
+
+/// A tree, and the number of agents in each of its groups.
+#[derive(Clone, Copy)]
+pub(super) struct Side<'a> {
+    pub tree: &'a Tree,
+    pub totals: &'a [Cell],
+}
+
+pub(super) struct Grid<'a> {
+    rows: Side<'a>,
+    columns: Side<'a>,
+    /// By inner row node, then inner column node.
+    splits: Vec<Split>,
+}
+
+impl<'a> Grid<'a> {
+    /// The two sides must hold equally many agents.
+    pub fn new(rows: Side<'a>, columns: Side<'a>) -> Self {
+        let splits = vec![Split::default(); rows.tree.halves.len() * columns.tree.halves.len()];
+        Self {
+            rows,
+            columns,
+            splits,
+        }
+    }
+
+    /// The number of pairs that join these two groups.
+    pub fn pairs(&mut self, builder: &mut Builder, row: u32, column: u32) -> Cell {
+        if row == self.rows.tree.root() {
+            return self.columns.totals[column as usize];
+        }
+        if column == self.columns.tree.root() {
+            return self.rows.totals[row as usize];
+        }
+        let (rows, inner_row, first_row) = self.rows.tree.above(row);
+        let (columns, inner_column, first_column) = self.columns.tree.above(column);
+        let index = inner_row * self.columns.tree.halves.len() + inner_column;
+        if !self.splits[index].exists() {
+            let total = self.pairs(builder, rows, columns);
+            let marked = self.pairs(builder, first_row, columns);
+            let drawn = self.pairs(builder, rows, first_column);
+            self.splits[index] = builder.split(total, marked, drawn);
+        }
+        self.splits[index].cell(row != first_row, column != first_column)
+    }
+}

@@ -1,0 +1,308 @@
+//! A fixed circuit of hypergeometric draws and sums, sorted into levels of independent draws.
+
+use crate::sample::lanes::{Draws, LANES, LaneGenerator};
+use crate::sample::{Generator, Urn};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use std::ops::Range;
+
+/// A level with no more draws than this is quicker without vectors.
+const NARROW: usize = 2;
+
+/// A number in a program under construction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Cell(u32);
+
+impl Cell {
+    pub const ZERO: Self = Self(0);
+}
+
+/// The four cells of a 2×2 table: marked and drawn, marked and left, unmarked and drawn, and
+/// unmarked and left.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Split(u32);
+
+impl Split {
+    pub fn cell(self, unmarked: bool, left: bool) -> Cell {
+        Cell(self.0 + 2 * u32::from(unmarked) + u32::from(left))
+    }
+
+    /// The default stands for a split that has not been made.
+    pub fn exists(self) -> bool {
+        self.0 != 0
+    }
+}
+
+pub(super) struct Builder {
+    /// For each cell, how many levels of draws must run before it is known.
+    ready: Vec<u32>,
+    constants: Vec<(Cell, f64)>,
+    draws: Vec<(Split, [Cell; 3])>,
+    sums: Vec<(Cell, Range<u32>)>,
+    terms: Vec<Cell>,
+}
+
+impl Builder {
+    pub fn new() -> Self {
+        Self {
+            ready: vec![0],
+            constants: Vec::new(),
+            draws: Vec::new(),
+            sums: Vec::new(),
+            terms: Vec::new(),
+        }
+    }
+
+    pub fn draws(&self) -> usize {
+        self.draws.len()
+    }
+
+    /// A cell that is set before each run.
+    pub fn input(&mut self) -> Cell {
+        self.constant(0.0)
+    }
+
+    pub fn constant(&mut self, value: f64) -> Cell {
+        let cell = self.allocate(1, 0);
+        self.constants.push((cell, value));
+        cell
+    }
+
+    /// Picks `drawn` of `total` agents, of which `marked` are marked.
+    pub fn split(&mut self, total: Cell, marked: Cell, drawn: Cell) -> Split {
+        let inputs = [total, marked, drawn];
+        let split = Split(self.allocate(4, self.ready_after(&inputs) + 1).0);
+        self.draws.push((split, inputs));
+        split
+    }
+
+    pub fn sum(&mut self, terms: &[Cell]) -> Cell {
+        match *terms {
+            [] => Cell::ZERO,
+            [only] => only,
+            _ => {
+                let cell = self.allocate(1, self.ready_after(terms));
+                let start = self.terms.len() as u32;
+                self.terms.extend(terms);
+                self.sums.push((cell, start..self.terms.len() as u32));
+                cell
+            }
+        }
+    }
+
+    /// How many levels must run before all of `cells` are known.
+    pub fn ready_after(&self, cells: &[Cell]) -> u32 {
+        cells
+            .iter()
+            .map(|cell| self.ready[cell.0 as usize])
+            .max()
+            .unwrap_or(0)
+    }
+
+    fn allocate(&mut self, cells: usize, ready: u32) -> Cell {
+        let first = Cell(self.ready.len() as u32);
+        self.ready.extend(std::iter::repeat_n(ready, cells));
+        first
+    }
+
+    pub fn finish(mut self) -> Program {
+        let ready = |cell: Cell| self.ready[cell.0 as usize] as usize;
+        let depth = self.ready.iter().max().map_or(0, |&depth| depth as usize);
+        let mut levels = vec![Stage::default(); depth + 1];
+        for (split, _) in &self.draws {
+            levels[ready(Cell(split.0))].draws += 1;
+        }
+        let mut blocks = 0;
+        for level in &mut levels {
+            level.first_block = blocks;
+            blocks += std::mem::take(&mut level.draws).div_ceil(LANES);
+        }
+
+        // Each block of draws writes four vectors. Zero, constants and sums come after those.
+        let zero = (4 * LANES * blocks) as u32;
+        let mut place = vec![zero; self.ready.len()];
+        let scalars = self
+            .constants
+            .iter()
+            .map(|c| c.0)
+            .chain(self.sums.iter().map(|s| s.0));
+        for (cell, at) in scalars.zip(zero + 1..) {
+            place[cell.0 as usize] = at;
+        }
+        let mut inputs = vec![[[zero; LANES]; 3]; blocks];
+        for (split, cells) in &self.draws {
+            let level = &mut levels[ready(Cell(split.0))];
+            let (block, lane) = (level.first_block + level.draws / LANES, level.draws % LANES);
+            level.draws += 1;
+            for (input, cell) in inputs[block].iter_mut().zip(cells) {
+                input[lane] = place[cell.0 as usize];
+            }
+            for cell in 0..4 {
+                place[split.0 as usize + cell] = ((4 * block + cell) * LANES + lane) as u32;
+            }
+        }
+
+        // The sort is stable, so a sum of sums comes after them.
+        self.sums.sort_by_key(|sum| ready(sum.0));
+        for (index, (cell, _)) in self.sums.iter().enumerate() {
+            let sums = &mut levels[ready(*cell)].sums;
+            *sums = index - sums.len()..index + 1;
+        }
+        let size = zero as usize + 1 + self.constants.len() + self.sums.len();
+        let mut values = vec![0.0; size.next_power_of_two()];
+        for &(cell, value) in &self.constants {
+            values[place[cell.0 as usize] as usize] = value;
+        }
+        let widest = levels
+            .iter()
+            .map(|level| level.draws.div_ceil(LANES))
+            .max()
+            .unwrap_or(0);
+        Program {
+            sums: self
+                .sums
+                .into_iter()
+                .map(|(cell, terms)| (place[cell.0 as usize], terms))
+                .collect(),
+            terms: self
+                .terms
+                .iter()
+                .map(|cell| place[cell.0 as usize])
+                .collect(),
+            draws: Draws::new(widest),
+            levels,
+            inputs,
+            place,
+            values,
+        }
+    }
+}
+
+/// Draws that do not depend on one another, then the sums that they complete.
+#[derive(Clone, Default)]
+struct Stage {
+    first_block: usize,
+    draws: usize,
+    sums: Range<usize>,
+}
+
+pub(super) struct Program {
+    levels: Vec<Stage>,
+    /// For each block of draws, where its totals, marked and drawn counts are.
+    inputs: Vec<[[u32; LANES]; 3]>,
+    sums: Vec<(u32, Range<u32>)>,
+    terms: Vec<u32>,
+    /// Where in `values` each cell is.
+    place: Vec<u32>,
+    /// Its length is a power of two, so that a mask can replace bounds checks.
+    values: Vec<f64>,
+    draws: Draws,
+}
+
+impl Program {
+    #[inline]
+    pub fn set(&mut self, cell: Cell, count: u64) {
+        self.values[self.place[cell.0 as usize] as usize] = count as i64 as f64;
+    }
+
+    #[inline]
+    pub fn get(&self, cell: Cell) -> u64 {
+        self.values[self.place[cell.0 as usize] as usize] as i64 as u64
+    }
+
+    pub fn levels(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// How many levels use vectors, and how many draws are made with and without them.
+    pub fn size(&self) -> (usize, usize, usize) {
+        let draws = || self.levels.iter().map(|level| level.draws);
+        let wide = || draws().filter(|&draws| draws > NARROW);
+        (
+            wide().count(),
+            wide().sum(),
+            draws().filter(|&draws| draws <= NARROW).sum(),
+        )
+    }
+
+    /// Runs these levels. Cells that are ready after d levels are known once level d has run.
+    pub fn run(
+        &mut self,
+        levels: Range<usize>,
+        cpu: Level,
+        lanes: &mut LaneGenerator,
+        rng: &mut Generator,
+    ) {
+        dispatch!(cpu, simd => self.run_with(simd, levels, lanes, rng));
+    }
+
+    #[inline(always)]
+    fn run_with<S: Simd>(
+        &mut self,
+        simd: S,
+        levels: Range<usize>,
+        lanes: &mut LaneGenerator,
+        rng: &mut Generator,
+    ) {
+        let mask = self.values.len() - 1;
+        let values = &mut self.values[..=mask];
+        for level in &self.levels[levels] {
+            let inputs = &self.inputs[level.first_block..][..level.draws.div_ceil(LANES)];
+            let first = 4 * LANES * level.first_block;
+            if level.draws <= NARROW {
+                for lane in 0..level.draws {
+                    let [total, marked, drawn] =
+                        inputs[0].map(|input| values[input[lane] as usize & mask]);
+                    let x = Urn {
+                        total,
+                        marked,
+                        drawn,
+                    }
+                    .draw(rng);
+                    let cells = [x, marked - x, drawn - x, total - marked - drawn + x];
+                    for (cell, value) in cells.into_iter().enumerate() {
+                        values[first + cell * LANES + lane] = value;
+                    }
+                }
+            } else {
+                for (index, [total, marked, drawn]) in inputs.iter().enumerate() {
+                    let urn = Urn {
+                        total: gather(simd, values, mask, total),
+                        marked: gather(simd, values, mask, marked),
+                        drawn: gather(simd, values, mask, drawn),
+                    };
+                    self.draws.push(simd, index, urn, lanes);
+                }
+                self.draws.run(simd, lanes, rng);
+                let outputs = &mut values[first..][..4 * LANES * inputs.len()];
+                for (index, output) in outputs.chunks_exact_mut(4 * LANES).enumerate() {
+                    let (
+                        Urn {
+                            total,
+                            marked,
+                            drawn,
+                        },
+                        x,
+                    ) = self.draws.pop(simd, index);
+                    let cells = [x, marked - x, drawn - x, total - marked - drawn + x];
+                    for (cell, output) in cells.iter().zip(output.chunks_exact_mut(LANES)) {
+                        cell.store_slice(output);
+                    }
+                }
+            }
+            for (cell, terms) in &self.sums[level.sums.clone()] {
+                let terms = &self.terms[terms.start as usize..terms.end as usize];
+                values[*cell as usize & mask] =
+                    terms.iter().map(|&term| values[term as usize & mask]).sum();
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn gather<S: Simd>(simd: S, values: &[f64], mask: usize, places: &[u32; LANES]) -> f64x8<S> {
+    let mut lanes = [0.0; LANES];
+    for (lane, &place) in lanes.iter_mut().zip(places) {
+        *lane = values[place as usize & mask];
+    }
+    f64x8::load_array(simd, lanes)
+}

@@ -1,0 +1,170 @@
+//! Epochs against the Markov chain, with no guard, and so long that every kind of component occurs.
+
+use super::*;
+use crate::testing::{Chain, SIGNIFICANCE, clock_table, least_p_value, random_table};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+struct Trial {
+    epochs: Epochs,
+    rng: Generator,
+}
+
+impl Trial {
+    fn new(table: &Table, most_draws: usize, leap: bool) -> Self {
+        let mut rng = Generator::seed_from_u64(1);
+        let states = (0..table.states() as State).collect();
+        Self {
+            epochs: Epochs::new(table, states, most_draws, leap, Streams::new(&mut rng)),
+            rng,
+        }
+    }
+
+    fn run(&mut self, table: &Table, start: &[u64], length: u64, mut steps: u64) -> Vec<u64> {
+        let mut counts = start.to_vec();
+        while steps > 0 {
+            steps -= self
+                .epochs
+                .run(
+                    table,
+                    &mut counts,
+                    start.iter().sum(),
+                    (length, steps),
+                    &mut self.rng,
+                )
+                .0;
+        }
+        counts
+    }
+
+    fn p_value(mut self, table: &Table, start: &[u64], length: u64, steps: u64) -> f64 {
+        let samples: Vec<_> = (0..60_000)
+            .map(|_| self.run(table, start, length, steps))
+            .collect();
+        least_p_value(&Chain::new(table, start).law_after(steps), &samples)
+    }
+}
+
+fn assert_exact(table: &Table, start: &[u64], length: u64, steps: u64) {
+    for most_draws in [usize::MAX, 0] {
+        let p = Trial::new(table, most_draws, false).p_value(table, start, length, steps);
+        assert!(
+            p > SIGNIFICANCE,
+            "p = {p} from {start:?}, with at most {most_draws} draws"
+        );
+    }
+}
+
+/// Both agents rise above the higher one, so the counts show the order of the edges.
+fn depth_table() -> Table {
+    Table::from_fn(5, |a, b| ((a.max(b) + 1).min(4), (a.max(b) + 1).min(4))).unwrap()
+}
+
+#[test]
+fn epochs_are_exact_for_two_three_and_four_agents() {
+    for start in [[1, 1, 0], [1, 0, 2], [2, 1, 1]] {
+        assert_exact(&random_table(3, 3, 11), &start, 3, 3);
+    }
+}
+
+#[test]
+fn epochs_are_exact_for_random_asymmetric_tables() {
+    for seed in 0..2 {
+        assert_exact(&random_table(4, 1, seed), &[14, 7, 0, 3], 8, 8);
+        assert_exact(&random_table(3, 3, seed), &[30, 9, 1], 10, 22);
+    }
+}
+
+#[test]
+fn epochs_are_exact_where_states_are_grouped() {
+    assert_exact(&clock_table(8), &[4, 3, 3, 2, 1, 0, 0, 1], 4, 4);
+}
+
+#[test]
+fn epochs_are_exact_where_draws_have_large_means() {
+    assert_exact(&random_table(2, 3, 5), &[3500, 500], 1000, 1500);
+}
+
+#[test]
+fn epochs_order_their_edges_as_the_model_does() {
+    assert_exact(&depth_table(), &[40, 0, 0, 0, 0], 14, 14);
+    let led = Table::from_fn(5, |_, b| ((b + 1).min(4), b)).unwrap();
+    assert_exact(&led, &[40, 0, 0, 0, 0], 20, 20);
+}
+
+#[test]
+fn a_biased_epoch_fails_the_same_test() {
+    for (table, start) in [
+        (depth_table(), [40, 0, 0, 0, 0]),
+        (random_table(5, 1, 0), [40, 0, 0, 0, 0]),
+    ] {
+        assert!(
+            Trial::new(&table, usize::MAX, true).p_value(&table, &start, 10, 10) < SIGNIFICANCE
+        );
+    }
+}
+
+#[test]
+fn a_long_epoch_has_every_kind_of_component() {
+    let (mut schedule, mut rng) = (Schedule::default(), Generator::seed_from_u64(1));
+    let mut seen = [0; 8];
+    for _ in 0..200 {
+        schedule.draw(&mut rng, 40, 14, 14);
+        let schedule::Trees {
+            stars,
+            middle_first,
+            middle_second,
+            middle_last,
+        } = schedule.trees;
+        let Schedule {
+            lone,
+            paths,
+            hooks,
+            ref knots,
+            ..
+        } = schedule;
+        let kinds = [
+            lone,
+            paths,
+            stars,
+            middle_first,
+            middle_second,
+            middle_last,
+            hooks,
+            knots.len() as u64,
+        ];
+        seen = std::array::from_fn(|kind| seen[kind] + kinds[kind]);
+    }
+    assert!(seen.iter().all(|&count| count > 5), "{seen:?}");
+}
+
+#[test]
+fn every_cpu_path_gives_the_same_epochs() {
+    let (table, start) = (clock_table(40), [25_000_000; 40]);
+    let run = |cpu| {
+        let mut trial = Trial::new(&table, usize::MAX, false);
+        trial.epochs.cpu = cpu;
+        trial.run(&table, &start, 5_000_000, 200_000_000)
+    };
+    assert_eq!(run(Level::fallback()), run(Level::new()));
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    /// The rule keeps the sum of the states, so any miscount shows.
+    #[test]
+    fn epochs_keep_the_agents_and_a_conserved_sum(
+        sizes in prop::collection::vec((0.0..13.5f64, any::<bool>()), 2..24),
+        leap: bool,
+    ) {
+        let table = Table::from_fn(sizes.len(), |a, b| ((a + b) / 2, (a + b).div_ceil(2))).unwrap();
+        let mut start: Vec<u64> = sizes.iter().map(|&(size, used)| u64::from(used) * 10f64.powf(size) as u64).collect();
+        start[0] += 40;
+        let mut trial = Trial::new(&table, usize::MAX, leap);
+        let length = trial.epochs.cost().best_length(start.iter().sum());
+        let end = trial.run(&table, &start, length, 3 * length);
+        let sums = |counts: &[u64]| (counts.iter().sum::<u64>(), (0..).zip(counts).map(|(s, c)| s * c).sum::<u64>());
+        prop_assert_eq!(sums(&end), sums(&start));
+    }
+}

@@ -1,0 +1,138 @@
+//! Chooses the method for the next stretch of a run.
+
+use super::{Method, Simulation};
+use crate::batch::Streams;
+use crate::bulk::Bulk;
+use crate::engine::NEVER_BATCH_UP_TO;
+use crate::gillespie::Gillespie;
+use crate::{Engine, State, cost, sequential};
+
+/// A stretch lasts no longer than about this many nanoseconds, so that callers stay responsive.
+const LONGEST_STRETCH: f64 = 1e7;
+
+impl Simulation {
+    pub(super) fn choose(&mut self) {
+        if self.engine == Engine::Sequential {
+            return self.use_sequential();
+        }
+        let occupied = self.population.occupied();
+        let change = cost::gillespie_change(occupied.len(), self.table.is_random());
+        let step = match self.engine {
+            Engine::Auto => cost::sequential_step(self.agents()),
+            _ => f64::INFINITY,
+        };
+        let epochs = match self.engine {
+            Engine::Gillespie => false,
+            Engine::Auto if self.agents() <= NEVER_BATCH_UP_TO => false,
+            Engine::Batch => {
+                // Only where the guard cuts epochs down to a few steps do they give way.
+                let cost = self.prepared_bulk(&occupied).cost;
+                let unguarded = cost.least_per_step(self.agents());
+                self.epoch_step_cost()
+                    .is_some_and(|cost| cost <= change.max(16.0 * unguarded))
+            }
+            _ => {
+                let wins = |run: &Self, cost: f64| {
+                    cost < step && run.changes_often(&occupied, cost / change)
+                };
+                // A plan is made only where it may win.
+                wins(self, self.expected_step_cost(occupied.len())) && {
+                    self.prepared_bulk(&occupied);
+                    self.epoch_step_cost().is_some_and(|cost| wins(self, cost))
+                }
+            }
+        };
+        if epochs {
+            self.use_epochs();
+        } else if step < change && self.changes_often(&occupied, step / change) {
+            self.use_sequential();
+        } else {
+            self.use_gillespie(&occupied, change);
+        }
+    }
+
+    /// Whether the chance that a step changes something is above `threshold`.
+    fn changes_often(&self, occupied: &[State], threshold: f64) -> bool {
+        let (population, agents) = (&self.population, self.agents() as f64);
+        let mut pairs_left = threshold * agents * (agents - 1.0);
+        occupied.iter().any(|&a| {
+            let partners = |&b: &State| {
+                let partners = population.count(b) - u64::from(a == b);
+                partners as i64 as f64 * self.table.change_probability(a, b)
+            };
+            pairs_left -= population.count(a) as f64 * occupied.iter().map(partners).sum::<f64>();
+            pairs_left < 0.0
+        })
+    }
+
+    /// The cost of a step in epochs, going by the last plan if it was for about as many states.
+    fn expected_step_cost(&self, occupied: usize) -> f64 {
+        let mut guess = cost::Epoch::guess(occupied, self.engine == Engine::Leap);
+        if let Some(bulk) = &self.bulk {
+            let growth = occupied as f64 / bulk.epochs.states().len() as f64;
+            if (0.67..1.5).contains(&growth) {
+                guess = bulk.cost;
+                guess.fixed *= growth;
+            }
+        }
+        guess.least_per_step(self.agents())
+    }
+
+    fn prepared_bulk(&mut self, occupied: &[State]) -> &Bulk {
+        let Self {
+            table,
+            population,
+            engine,
+            rng,
+            ..
+        } = self;
+        let bulk = self.bulk.get_or_insert_with(|| {
+            Box::new(Bulk::new(
+                table,
+                occupied.to_vec(),
+                population.agents,
+                *engine,
+                Streams::new(rng),
+            ))
+        });
+        bulk.prepare(table, population, occupied);
+        bulk
+    }
+
+    fn epoch_step_cost(&mut self) -> Option<f64> {
+        self.bulk.as_mut()?.step_cost(&self.table, &self.population)
+    }
+
+    fn use_sequential(&mut self) {
+        if !matches!(self.method, Method::Sequential(_)) {
+            self.method = Method::Sequential(sequential::agents_of(&self.population));
+        }
+        self.budget = self
+            .agents()
+            .max(8 * self.table.states() as u64)
+            .clamp(256, 1 << 20);
+    }
+
+    fn use_gillespie(&mut self, occupied: &[State], change_cost: f64) {
+        // Emptied states keep their slots, and slow every change.
+        let is_tidy = |old: &Gillespie| 4 * old.states.len() <= 5 * occupied.len() + 16;
+        if !matches!(&self.method, Method::Gillespie(old) if is_tidy(old)) {
+            self.method =
+                Method::Gillespie(Gillespie::new(occupied, &self.population, &self.table));
+        }
+        let changes = (self.agents() / 16)
+            .clamp(64, 1024)
+            .max(self.table.states() as u64 / 4);
+        self.budget = changes.min(1 + (LONGEST_STRETCH / change_cost) as u64);
+    }
+
+    fn use_epochs(&mut self) {
+        let fixed = self.bulk.as_ref().map_or(0.0, |bulk| bulk.cost.fixed);
+        // Short epochs change the counts little, so more of them pass between choices.
+        let epochs = if self.agents() < 1 << 24 { 16 } else { 128 };
+        (self.method, self.budget) = (
+            Method::Epochs,
+            epochs.min(1 + (LONGEST_STRETCH / fixed) as u64),
+        );
+    }
+}

@@ -1,0 +1,120 @@
+//! Saves a run, and takes it up again.
+
+use super::{LAST_STEP, Method, Simulation};
+use crate::batch::Streams;
+use crate::bulk::Bulk;
+use crate::gillespie::Gillespie;
+use crate::sample::{Generator, is_stuck};
+use crate::{Engine, Error, Goal, State, Table};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+/// All that is needed, with the table, to go on with a run as if it had never been stopped.
+// Users store this in checkpoints and pickles: keep every field readable, and give new ones defaults.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Snapshot {
+    engine: Engine,
+    counts: Vec<u64>,
+    outputs: Vec<u16>,
+    goals: Vec<Goal>,
+    steps: u128,
+    step_limit: u128,
+    last_output_change: Option<u128>,
+    rng: Generator,
+    method: Option<Engine>,
+    /// The agents of the sequential method, or the slots of the Gillespie method.
+    states: Vec<State>,
+    budget: u64,
+    wait: Option<u128>,
+    /// The states that epochs are planned for, and their generators.
+    #[serde(default)]
+    epochs: Option<(Vec<State>, Streams)>,
+}
+
+impl Simulation {
+    /// Saves the run.
+    pub fn snapshot(&self) -> Snapshot {
+        let (method, states) = match &self.method {
+            Method::Undecided => (None, Vec::new()),
+            Method::Sequential(agents) => (Some(Engine::Sequential), agents.clone()),
+            Method::Gillespie(gillespie) => (Some(Engine::Gillespie), gillespie.states.clone()),
+            Method::Epochs => (Some(Engine::Batch), Vec::new()),
+        };
+        let epochs = self.bulk.as_ref().map(|bulk| &bulk.epochs);
+        Snapshot {
+            engine: self.engine,
+            counts: self.population.counts.clone(),
+            outputs: self.population.outputs.clone(),
+            goals: self.population.goals.clone(),
+            steps: self.steps(),
+            step_limit: self.step_limit,
+            last_output_change: self.last_output_change(),
+            rng: self.rng.clone(),
+            method,
+            states,
+            budget: self.budget,
+            wait: self.wait,
+            epochs: epochs.map(|epochs| (epochs.states().to_vec(), epochs.streams.clone())),
+        }
+    }
+
+    /// Goes on with a saved run, with its outputs, goals and step limit.
+    pub fn restore(table: Arc<Table>, saved: Snapshot) -> Result<Self, Error> {
+        let require = |sound: bool| sound.then_some(()).ok_or(Error::Snapshot);
+        let mut run = Self::new(table, saved.counts, saved.engine, 0)?;
+        run.set_outputs(saved.outputs)?;
+        run.set_goals(saved.goals)?;
+        require(saved.steps.max(saved.step_limit) <= LAST_STEP && !is_stuck(&saved.rng))?;
+        (run.population.steps, run.population.last_output_change) =
+            (saved.steps, saved.last_output_change);
+        (run.step_limit, run.rng, run.budget, run.wait) =
+            (saved.step_limit, saved.rng, saved.budget, saved.wait);
+
+        let (table, population) = (&run.table, &run.population);
+        if let Some((states, streams)) = saved.epochs {
+            tally(table, &states)?;
+            require(
+                !states.is_empty() && states.is_sorted_by(|a, b| a < b) && !streams.is_stuck(),
+            )?;
+            run.bulk = Some(Box::new(Bulk::new(
+                table,
+                states,
+                population.agents,
+                run.engine,
+                streams,
+            )));
+        }
+        let (listed, occupied) = (tally(table, &saved.states)?, population.occupied());
+        run.method = match saved.method {
+            None => {
+                require(run.budget == 0)?;
+                Method::Undecided
+            }
+            Some(Engine::Sequential) => {
+                require(listed == population.counts)?;
+                Method::Sequential(saved.states)
+            }
+            Some(Engine::Gillespie) => {
+                require(
+                    listed.iter().all(|&n| n <= 1)
+                        && occupied.iter().all(|&s| listed[usize::from(s)] == 1),
+                )?;
+                Method::Gillespie(Gillespie::new(&saved.states, population, table))
+            }
+            Some(_) => {
+                let covers = |bulk: &Bulk| occupied.iter().all(|&state| bulk.epochs.covers(state));
+                require(run.bulk.as_deref().is_some_and(covers))?;
+                Method::Epochs
+            }
+        };
+        Ok(run)
+    }
+}
+
+fn tally(table: &Table, states: &[State]) -> Result<Vec<u64>, Error> {
+    let mut counts = vec![0; table.states()];
+    for &state in states {
+        *counts.get_mut(usize::from(state)).ok_or(Error::Snapshot)? += 1;
+    }
+    Ok(counts)
+}

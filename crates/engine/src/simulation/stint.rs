@@ -1,0 +1,120 @@
+//! Runs the chosen method until its budget is spent, or the caller wants to look.
+
+use super::{Method, Simulation, Stop, is_silent};
+use crate::sequential;
+use std::sync::Arc;
+
+/// Below this cost of an epoch, in nanoseconds, handing its core to another thread does not pay.
+const WORTH_A_THREAD: f64 = 8_000.0;
+
+impl Simulation {
+    pub(super) fn work<const ONE_CHANGE: bool>(&mut self, pause: u128) -> Option<Stop> {
+        let end = pause.min(self.step_limit);
+        if self.stop().is_none() && self.steps() < end {
+            if self.budget == 0 {
+                self.choose();
+            }
+            match self.method {
+                Method::Sequential(_) => self.take_steps::<ONE_CHANGE>(end),
+                Method::Gillespie(_) => self.take_changes::<ONE_CHANGE>(end),
+                _ if ONE_CHANGE => self.take_epochs(self.steps() + 1),
+                _ => self.take_epochs_on_threads(end),
+            }
+        }
+        self.stop()
+    }
+
+    fn take_steps<const ONE_CHANGE: bool>(&mut self, end: u128) {
+        let Self {
+            method: Method::Sequential(agents),
+            table,
+            population,
+            rng,
+            ..
+        } = self
+        else {
+            return;
+        };
+        let start = population.steps;
+        let steps = (end - start).min(self.budget.into()) as u64;
+        let last_change = sequential::run::<ONE_CHANGE>(agents, population, table, rng, steps);
+        self.budget -= (population.steps - start) as u64;
+        if let Some(step) = last_change
+            && is_silent(population, table)
+        {
+            (self.silent, population.steps) = (true, step);
+        }
+    }
+
+    fn take_changes<const ONE_CHANGE: bool>(&mut self, end: u128) {
+        let Self {
+            method: Method::Gillespie(gillespie),
+            table,
+            population,
+            rng,
+            ..
+        } = self
+        else {
+            return;
+        };
+        while self.budget > 0 && !self.silent {
+            let wait = self
+                .wait
+                .take()
+                .unwrap_or_else(|| gillespie.wait(population.agents, rng));
+            let room = end - population.steps;
+            if wait >= room {
+                (self.wait, population.steps) = (Some(wait - room), end);
+                return;
+            }
+            population.steps += wait + 1;
+            self.budget -= 1;
+            let met = gillespie.change(population, table, rng);
+            self.silent = gillespie.is_silent();
+            if met || ONE_CHANGE {
+                return;
+            }
+        }
+    }
+
+    fn take_epochs_on_threads(&mut self, end: u128) {
+        let Some(bulk) = &mut self.bulk else { return };
+        let wanted = self.threads > 1 && bulk.cost.fixed >= WORTH_A_THREAD;
+        if wanted && self.pool.is_none() {
+            // Without threads the run is only slower.
+            self.pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(2)
+                .build()
+                .ok()
+                .map(Arc::new);
+        }
+        let pool = self.pool.clone().filter(|_| wanted);
+        bulk.epochs.parallel = pool.is_some();
+        match pool {
+            Some(pool) => pool.install(|| self.take_epochs(end)),
+            None => self.take_epochs(end),
+        }
+    }
+
+    fn take_epochs(&mut self, end: u128) {
+        let Self {
+            bulk: Some(bulk),
+            table,
+            population,
+            rng,
+            ..
+        } = self
+        else {
+            return;
+        };
+        while self.budget > 0 && population.steps < end && population.met_goal().is_none() {
+            let room = (self.step_limit - population.steps).min(u64::MAX.into()) as u64;
+            let safe = bulk.advance(table, population, room, rng);
+            self.budget = if safe { self.budget - 1 } else { 0 };
+        }
+        bulk.epochs.parallel = false;
+        self.silent = population
+            .active_pair(table, bulk.epochs.states(), 1)
+            .is_none();
+    }
+}

@@ -1,0 +1,124 @@
+//! One seed gives one run, whatever watches it.
+
+use super::*;
+use crate::testing::{clock_table, random_table};
+use crate::{Comparison, Error, Goal, Snapshot};
+
+/// Runs that between them use every method, and change method, plan and guard on the way.
+fn runs() -> Vec<(Arc<Table>, Simulation)> {
+    let mut clocks = vec![0; 60];
+    let mut runs = Vec::new();
+    for &engine in Engine::ALL {
+        let agents = if matches!(engine, Engine::Sequential | Engine::Gillespie) {
+            2000
+        } else {
+            20_000_000
+        };
+        clocks[0] = agents;
+        for (table, counts) in [
+            (approximate_majority(), vec![agents / 2, agents / 2, 0]),
+            (Arc::new(clock_table(60)), clocks.clone()),
+            (Arc::new(random_table(5, 3, 1)), vec![agents, 0, 0, 0, 0]),
+        ] {
+            let mut run = start(&table, &counts, engine, 5);
+            run.set_outputs(
+                (0..counts.len())
+                    .map(|state| u16::from(state == 0))
+                    .collect(),
+            )
+            .unwrap();
+            run.set_goals(vec![Goal::new(vec![1], Comparison::AtLeast, agents - 3)])
+                .unwrap();
+            run.set_step_limit(Some(25 * u128::from(agents)));
+            runs.push((table, run));
+        }
+    }
+    runs
+}
+
+fn assert_same_end(finish: impl Fn(Arc<Table>, Simulation) -> Simulation) {
+    let end = |run: &Simulation| {
+        (
+            run.stop(),
+            run.steps(),
+            run.last_output_change(),
+            run.counts().to_vec(),
+        )
+    };
+    for ((_, mut plain), (table, other)) in runs().into_iter().zip(runs()) {
+        plain.run();
+        assert_eq!(end(&finish(table, other)), end(&plain), "{}", plain.engine);
+    }
+}
+
+#[test]
+fn pauses_do_not_change_a_run() {
+    assert_same_end(|_, mut run| {
+        while run
+            .advance(run.steps() + u128::from(run.agents() / 77))
+            .is_none()
+        {}
+        run
+    });
+}
+
+#[test]
+fn watching_each_change_does_not_change_a_run() {
+    assert_same_end(|_, mut run| {
+        let mut before = run.counts().to_vec();
+        while run.advance_to_change().is_none() {
+            let moved: u64 = before
+                .iter()
+                .zip(run.counts())
+                .map(|(a, b)| a.abs_diff(*b))
+                .sum();
+            assert!(moved <= 4 || !run.engine.shows_every_change(run.agents()));
+            before = run.counts().to_vec();
+        }
+        run
+    });
+}
+
+#[test]
+fn a_second_thread_does_not_change_a_run() {
+    assert_same_end(|_, mut run| {
+        run.set_threads(2);
+        run.run();
+        run
+    });
+}
+
+#[test]
+fn saving_and_restoring_does_not_change_a_run() {
+    assert_same_end(|table, mut run| {
+        while run
+            .advance(run.steps() + u128::from(run.agents() / 3))
+            .is_none()
+        {
+            let saved = serde_json::to_string(&run.snapshot()).unwrap();
+            run = Simulation::restore(Arc::clone(&table), serde_json::from_str(&saved).unwrap())
+                .unwrap();
+        }
+        run
+    });
+}
+
+#[test]
+fn fails_with_a_snapshot_that_contradicts_itself() {
+    let table = approximate_majority();
+    for (engine, field, damage) in [
+        (Engine::Sequential, "\"states\":[0,", "\"states\":[0,0,"),
+        (Engine::Gillespie, "\"states\":[0,", "\"states\":[9,"),
+        (Engine::Batch, "\"epochs\":[[0,", "\"epochs\":[["),
+    ] {
+        let mut run = start(&table, &[5000, 500, 0], engine, 1);
+        run.advance(1);
+        let saved = serde_json::to_string(&run.snapshot()).unwrap();
+        let damaged: Snapshot = serde_json::from_str(&saved.replace(field, damage)).unwrap();
+        assert_eq!(
+            Simulation::restore(Arc::clone(&table), damaged).err(),
+            Some(Error::Snapshot),
+            "{engine}"
+        );
+    }
+}
