@@ -8,14 +8,15 @@
 //! use populace_analysis::Verifier;
 //! use populace_protocols::builtin;
 //!
-//! let protocol = builtin::find("approximate-majority")?.build(3, &[])?;
-//! let start = protocol.counts([("A", 2), ("B", 1)])?;
-//! let found = Verifier::new(&protocol).verify(&start)?;
-//! assert_eq!(found.doomed, 0);
+//! let protocol = builtin::find("four-state")?.build(9, &[])?;
+//! let found = Verifier::new(&protocol).verify_every_margin(9)?;
+//! assert_eq!(found.correct, Some(true));
 //!
-//! // With five agents, the minority can win.
-//! let found = Verifier::new(&protocol).verify_every_margin(5)?;
-//! assert!(found.doomed > 0 && found.counterexample.is_some());
+//! let protocol = builtin::find("approximate-majority")?.build(9, &[])?;
+//! let start = protocol.counts([("A", 6), ("B", 3)])?;
+//! let found = Verifier::new(&protocol).verify(&start)?;
+//! assert_eq!(found.correct, Some(false));
+//! println!("A wins with probability {:?}", found.starts[0].probability_stable);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

@@ -69,8 +69,8 @@ pub enum NoSurgery {
     },
     /// The edits use up a state.
     #[error(
-        "draining the {extra} extra agents takes {missing} more agents in {state} than the \
-         {copies} copies leave"
+        "draining the {extra} extra agents takes more agents in {state} than the {copies} copies \
+         leave: it is short by {missing}"
     )]
     #[non_exhaustive]
     RunsOut {

@@ -87,6 +87,7 @@ impl System {
             exits: vec![0.0; members.len()],
             gains: Vec::from_iter(questions.iter().map(|q| vec![q.each_step; members.len()])),
         };
+        let mut row = Vec::new();
         for (place, &id) in members.iter().enumerate() {
             graph.for_each_move(id, |to, weight| match places[to as usize] {
                 Id::MAX => {
@@ -95,12 +96,22 @@ impl System {
                         gains[place] += weight * question.values[to as usize];
                     }
                 }
-                to => system.steps.push((to, weight)),
+                to => row.push((to, weight)),
             });
-            system.starts.push(system.steps.len());
+            system.add_steps(&mut row);
         }
         members.iter().for_each(|&id| places[id as usize] = Id::MAX);
         system
+    }
+
+    /// Takes the steps of the next member, and joins those that lead to one place.
+    fn add_steps(&mut self, row: &mut Vec<(Id, f64)>) {
+        row.sort_by_key(|step| step.0);
+        let alike = row.chunk_by(|x, y| x.0 == y.0);
+        let joined = alike.map(|steps| (steps[0].0, steps.iter().map(|s| s.1).sum::<f64>()));
+        self.steps.extend(joined);
+        self.starts.push(self.steps.len());
+        row.clear();
     }
 
     fn len(&self) -> usize {

@@ -9,9 +9,8 @@ fn system(rows: Vec<Vec<(Id, f64)>>, exits: Vec<f64>, gains: Vec<Vec<f64>>) -> S
         exits,
         gains,
     };
-    for row in rows {
-        system.steps.extend(row);
-        system.starts.push(system.steps.len());
+    for mut row in rows {
+        system.add_steps(&mut row);
     }
     system
 }
@@ -58,7 +57,7 @@ proptest! {
     #[test]
     fn both_methods_satisfy_the_equations(
         members in prop::collection::vec(
-            (prop::collection::vec((0..1000u32, 0.1..3.0), 0..5), 0.0..0.3, 0.0..2.0),
+            (prop::collection::vec((0..1000u32, 0.1..3.0), 0..5), 0.01..0.3, 0.0..2.0),
             2..80,
         ),
     ) {

@@ -1,0 +1,12 @@
+//! Verification, the lower bound's tools, and the paper's claims.
+
+mod claims;
+mod dominance;
+mod engines;
+mod execution;
+mod leader_election;
+mod phase_clock;
+mod pseudocode;
+mod support;
+mod surgery;
+mod verify;
