@@ -1,7 +1,9 @@
 //! `populace._native`, the private module under the Python package. Its types are declared in
 //! `python/populace/_native.pyi`.
 
+mod options;
 mod run;
+mod study;
 mod table;
 mod timed;
 
@@ -21,5 +23,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<table::Table>()?;
     module.add_class::<run::Run>()?;
     module.add_function(wrap_pyfunction!(run::later, module)?)?;
+    module.add_class::<study::Sweep>()?;
+    module.add_class::<study::Trials>()?;
+    module.add_function(wrap_pyfunction!(study::main, module)?)?;
+    module.add_function(wrap_pyfunction!(study::run, module)?)?;
+    module.add_function(wrap_pyfunction!(study::run_trial, module)?)?;
     Ok(())
 }

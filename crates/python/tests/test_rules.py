@@ -110,6 +110,7 @@ def test_a_lone_agent_enables_no_reaction_with_itself():
         (0, lambda a, b: (a + 1, b)),
         (1, lambda a, b: (a + b, 0)),
         (2, lambda a, b: (a * a, b)),
+        (0, lambda a, b: (a + 1, b) if a % 12 == b else None),
         ("x", lambda a, b: (a + a, b)),
         (0, lambda a, b: (a + 1, "tick") if a == b != "tick" else None),
         (0, lambda a, b: (a + 1, b) if a != "tick" == b else (a, "tick")),

@@ -5,7 +5,7 @@ import sys
 
 import matplotlib.pyplot as plt
 import pytest
-from common import FLIP, MAJORITY
+from common import FLIP, MAJORITY, Agent, duel
 
 from populace import HistoryPlotter, Simulation, Snapshot, StatePlotter, TimeUpdate
 
@@ -38,6 +38,15 @@ def test_a_state_map_groups_and_hides_states(sim):
     bars.initialize()
     bars.update()
     assert heights(bars) == [40]
+
+
+def test_field_names_are_given_once_and_own_limits_stay():
+    sim, bars = Simulation({Agent(): 9}, duel, most=0), StatePlotter()
+    sim.add_snapshot(bars)
+    bars.ax.set_ylim(0, 3)
+    sim.run(1)
+    assert [label.get_text() for label in bars.ax.get_xticklabels()] == ["False, 0", "True, 0"]
+    assert (bars.ax.get_xlabel(), bars.ax.get_ylim()) == ("leader, wins", (0, 3))
 
 
 def test_lines_show_the_history_up_to_the_time_shown(sim):

@@ -6,6 +6,7 @@
 
 from . import crn, simulation, snapshot
 from ._native import VERSION as _VERSION
+from ._study import Result, run, sweep
 from .crn import (
     Expression,
     RateConstantUnits,
@@ -26,6 +27,7 @@ __all__ = [
     "Plotter",
     "RateConstantUnits",
     "Reaction",
+    "Result",
     "Simulation",
     "Snapshot",
     "Specie",
@@ -34,9 +36,11 @@ __all__ = [
     "avogadro",
     "concentration_to_count",
     "crn",
+    "run",
     "simulation",
     "snapshot",
     "species",
     "state_enumeration",
+    "sweep",
     "time_trials",
 ]

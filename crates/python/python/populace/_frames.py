@@ -31,6 +31,25 @@ def frame(rows: Sequence[Any], index: "pd.Index[Any]", labels: "pd.Index[Any]") 
     return kind(counts, index=index, columns=labels, copy=False)
 
 
+def sweep_frame(values: dict[str, list[Any]]) -> pd.DataFrame:
+    """A sweep's columns. A missing value turns no whole number or truth value into a float."""
+    return pd.DataFrame({name: _series(name, column) for name, column in values.items()})
+
+
+def _series(name: str, column: list[Any]) -> "pd.Series[Any]":
+    kind: Any = None
+    if name in ("correct", "backup"):
+        kind = "boolean"
+    elif name.endswith(("time", "epsilon")):
+        kind = float
+    elif name == "margin" or (name.startswith("count:") and None in column):
+        kind = "Int64"
+    elif any(type(value) is int and value >= 2**63 for value in column):
+        kind = object
+    series: pd.Series[Any] = pd.Series(column, dtype=kind)
+    return series
+
+
 class _FieldFrame(pd.DataFrame):
     """Keeps `groupby(field, axis=1)`, which ppsim scripts use and pandas 3 has dropped."""
 

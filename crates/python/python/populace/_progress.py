@@ -1,6 +1,8 @@
 """Progress bars, for people only."""
 
+import contextlib
 import sys
+from collections.abc import Callable, Iterator
 from typing import Any
 
 
@@ -10,3 +12,23 @@ def progress_bar(total: float | None, unit: str, delay: float = 0.5, **options: 
 
     hidden = False if "ipykernel" in sys.modules else None
     return tqdm(total=total, unit=unit, delay=delay, leave=False, disable=hidden, **options)
+
+
+@contextlib.contextmanager
+def progress(unit: str) -> Iterator[Callable[[float, float | None], None]]:
+    """Gives a function that shows how much is done, out of what total."""
+    bar = None
+
+    def show(done: float, total: float | None) -> None:
+        nonlocal bar
+        if bar is None:
+            tail = " of {total:.6g} |{bar}|" if total else ""
+            layout = unit + " {n:.6g}" + tail + " {elapsed}"
+            bar = progress_bar(total, unit, bar_format=layout, miniters=0)
+        bar.update(done - bar.n)
+
+    try:
+        yield show
+    finally:
+        if bar is not None:
+            bar.close()

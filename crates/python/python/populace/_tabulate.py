@@ -1,5 +1,6 @@
 """Turns a rule, given as a dict or a function, into numbered states and moves."""
 
+import itertools
 import math
 import reprlib
 import sys
@@ -49,7 +50,7 @@ class Tabulation:
 
     def explore(self, rule: Callable[[State, State], Output]) -> None:
         """Takes in a function, by calling it on every pair of the states that it reaches."""
-        fertile: deque[int] = deque(maxlen=8)
+        fertile: deque[int] = deque(maxlen=64)
         scouted = a = 0
         while a < len(self._states):
             for b in range(a + 1):
@@ -78,7 +79,9 @@ class Tabulation:
         An unbounded counter then reaches the limit in linear time, not after 10^9 calls.
         """
         while a < len(self._states):
-            for b in dict.fromkeys([a, a - 1, a - 2, *fertile]):
+            # A small share of all pairs, so that a rule with an end pays little for this.
+            partners = itertools.islice(reversed(fertile), max(8, a // 16))
+            for b in dict.fromkeys([a, a - 1, a - 2, *partners]):
                 known = len(self._states)
                 self._call(rule, a, b)
                 self._call(rule, b, a)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._progress import progress_bar
-from ._states import State, natural_order
+from ._states import State, fields, natural_order
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -121,6 +121,7 @@ class Plotter(Snapshot):
         if self.sort_by == "categories":
             self.categories = [self.categories[i] for i in natural_order(self.categories)]
         self._members = [members[category] for category in self.categories]
+        self._agents = 0
         self.ax.clear()
         self.ax.set_yscale(self.yscale)
         self.ax.set_ylabel("agents")
@@ -128,12 +129,22 @@ class Plotter(Snapshot):
     def _totals(self, counts: NDArray[np.int64]) -> list[Any]:
         return [counts[..., members].sum(axis=-1) for members in self._members]
 
-    def _labels(self) -> list[str]:
+    def _labels(self) -> tuple[list[str], str]:
+        """A text for each category, and the names of their fields, which are given only once."""
+        texts, heading = [str(category) for category in self.categories], ""
+        parts = [fields(category) or {} for category in self.categories]
+        names = list(parts[0]) if parts else []
+        if len(names) > 1 and names[0] != 0 and all(list(part) == names for part in parts):
+            texts = [", ".join(map(str, part.values())) for part in parts]
+            heading = ", ".join(names)
         # Between two dollar signs, matplotlib would read a state's name as a formula.
-        return [str(category).replace("$", r"\$") for category in self.categories]
+        return [text.replace("$", r"\$") for text in texts], heading
 
     def _draw(self, agents: int) -> None:
-        self.ax.set_ylim(1 if self.ax.get_yscale() == "log" else 0, agents)
+        # Limits that the user has set stay, unless the population changes.
+        if agents != self._agents:
+            self._agents = agents
+            self.ax.set_ylim(0.5 if self.ax.get_yscale() == "log" else 0, agents * 1.03)
         self.fig.canvas.draw()
         self.fig.canvas.flush_events()
 
@@ -143,12 +154,12 @@ class StatePlotter(Plotter):
 
     def initialize(self) -> None:
         super().initialize()
-        labels = self._labels()
+        labels, heading = self._labels()
         self._bars = self.ax.bar(range(len(labels)), 0)
         shown = range(0, len(labels), len(labels) // _MAX_TICKS + 1)
         crowded = len(shown) * max(map(len, labels), default=0) > 50
         self.ax.set_xticks(shown, [labels[i] for i in shown], rotation=90 if crowded else 0)
-        self.ax.set_xlabel("category" if self.state_map else "state")
+        self.ax.set_xlabel(heading or ("category" if self.state_map else "state"))
 
     def update(self, index: int | None = None) -> None:
         super().update(index)
@@ -163,15 +174,23 @@ class HistoryPlotter(Plotter):
 
     def initialize(self) -> None:
         super().initialize()
+        labels, heading = self._labels()
         dashes = ("-", "--", ":", "-.")
         self._lines = [
             self.ax.plot([], [], dashes[i // 10 % len(dashes)], label=label)[0]
-            for i, label in enumerate(self._labels())
+            for i, label in enumerate(labels)
         ]
         if 0 < len(self._lines) <= _MAX_LEGEND:
             columns = math.ceil(len(self._lines) / _LEGEND_ROWS)
-            place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-            self.ax.legend(self._lines, self._labels(), ncols=columns, fontsize="small", **place)
+            legend = self.ax.legend(
+                self._lines,
+                labels,
+                ncols=columns,
+                loc="upper left",
+                bbox_to_anchor=(1, 1),
+                fontsize="small",
+            )
+            legend.set_title(heading, {"size": "small"})
         simulation = self.simulation
         unit = "continuous units" if simulation.continuous_time else "n interactions"
         self.ax.set_xlabel(f"time ({simulation.time_units or unit})")

@@ -1,0 +1,34 @@
+"""The manual's examples, and the stubs of the native module."""
+
+import re
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+MANUAL = Path(__file__).parents[3] / "docs" / "python.md"
+
+
+def test_the_examples_of_the_manual_run_and_print_what_it_says(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"^```python\n(.*?)^```", MANUAL.read_text("utf-8"), re.M | re.S)
+    assert len(blocks) >= 6
+    # The cluster's example has a test of its own, which keeps to the loopback address.
+    blocks = [block for block in blocks if "Client(" not in block]
+    names = {"__name__": __name__}
+    for block in blocks:
+        exec(block, names)
+        promised = "".join(f"{line}\n" for line in re.findall(r"^print\(.*  # (.*)", block, re.M))
+        # Outside a notebook, a widget clears its output with this terminal code.
+        assert capsys.readouterr().out.replace("\x1b[2K\r", "") == promised
+    plt.close("all")
+
+
+def test_the_stubs_match_the_native_module():
+    import populace._native as native
+
+    stubs = Path(native.__file__).with_name("_native.pyi").read_text()
+    declared = set(re.findall(r"^(?:class |def )?([A-Za-z]\w*)(?=[:(])", stubs, re.M))
+    assert declared == set(native.__all__)
+    for name, body in re.findall(r"^class (\w+):\n((?:    .*\n)+)", stubs, re.M):
+        members = {member for member in vars(getattr(native, name)) if member[0] != "_"}
+        assert set(re.findall(r"def ([a-z]\w*)", body)) == members
