@@ -34,7 +34,7 @@ pub(super) fn watcher() -> impl FnMut(Progress) -> ControlFlow<()> {
     }
 }
 
-fn new_bar(has_end: bool) -> ProgressBar {
+pub(super) fn new_bar(has_end: bool) -> ProgressBar {
     let template = match has_end {
         true => "{elapsed_precise} {bar:30} {percent:>3}%  {msg}",
         false => "{elapsed_precise} {spinner} {msg}",

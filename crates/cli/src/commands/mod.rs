@@ -1,7 +1,9 @@
 //! The command line. Each command is a file with its `Args` and an `execute`.
 
+mod analyze;
 mod args;
 mod bar;
+mod case;
 mod completions;
 mod describe;
 mod merge;
@@ -12,6 +14,7 @@ mod run;
 mod signals;
 mod summary;
 mod sweep;
+mod verify;
 
 use crate::{Result, terminal};
 use clap::{Parser, Subcommand};
@@ -37,6 +40,8 @@ enum Command {
     Resume(resume::Args),
     Merge(merge::Args),
     Report(report::Args),
+    Verify(verify::Args),
+    Analyze(analyze::Args),
     Describe(describe::Args),
     Protocols(protocols::Args),
     Completions(completions::Args),
@@ -51,6 +56,8 @@ impl Command {
             Self::Merge(args) => merge::execute(args),
 
             Self::Report(args) => report::execute(args),
+            Self::Verify(args) => verify::execute(args),
+            Self::Analyze(args) => analyze::execute(args),
             Self::Describe(args) => describe::execute(args),
             Self::Protocols(args) => protocols::execute(args),
             Self::Completions(args) => completions::execute(args),
