@@ -31,7 +31,7 @@ pub(crate) fn end_line(line: &mut String) {
 }
 
 /// An apostrophe in front of the text is guarded too, so that a reader can take one off.
-fn needs_guard(text: &str) -> bool {
+pub(crate) fn needs_guard(text: &str) -> bool {
     let is_number =
         text.ends_with(|last: char| last.is_ascii_digit()) && text.parse::<f64>().is_ok();
     text.starts_with(['=', '+', '@', '\'', '\t', '\r']) || text.starts_with('-') && !is_number

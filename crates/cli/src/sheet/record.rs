@@ -31,7 +31,7 @@ impl Record<'_> {
     pub fn name(&self, column: Column) -> Option<String> {
         let cell = trimmed(self.raw(column));
         // The apostrophe that keeps a spreadsheet from running the name as a formula.
-        let guarded = |rest: &&str| rest.starts_with(['=', '+', '-', '@', '\'', '\t', '\r']);
+        let guarded = |rest: &&str| crate::cells::needs_guard(rest);
         let name = cell.strip_prefix('\'').filter(guarded).unwrap_or(cell);
         (!name.is_empty()).then(|| populace_protocols::text::normalize(name).into_owned())
     }
