@@ -5,6 +5,8 @@
 pub(crate) enum Scale {
     /// Linear, and including zero.
     Linear,
+    /// The same, with room before zero too, so that the frame hides nothing that happens there.
+    Elapsed,
     /// Linear, including zero, with ticks at whole numbers.
     Whole,
     /// Linear over the values' own range, with ticks at whole numbers.
@@ -111,7 +113,8 @@ impl Axis {
         let first = if counts { 0 } else { self.low.floor() as i32 };
         for power in first..=self.high.ceil() as i32 {
             // On a long axis, 1 lies too near to 0 for both to be labelled.
-            let labelled = power % stride == 0 && !(counts && power == 0 && stride > 1);
+            let crowded = counts && power == 0 && decades > 1.2 * most as f64;
+            let labelled = power % stride == 0 && !crowded;
             let label = match power {
                 0 => "1".to_owned(),
                 1 => "10".to_owned(),

@@ -30,7 +30,7 @@ pub(super) fn draw(figure: &Figure) -> Canvas {
     let least_height = match figure.panels.len() {
         0 | 1 => 330.0,
         2 => 200.0,
-        _ => 125.0,
+        _ => 135.0,
     };
     let measured = figure.panels.iter().map(|p| measure(p, least_height));
     let panels: Vec<Measured> = measured.collect();
@@ -83,7 +83,10 @@ fn measure(panel: &Panel, least_height: f32) -> Measured<'_> {
     });
     let has_arrows = panel.series.iter().any(|s| s.mark == Mark::AtLeast);
     let margin = f64::from(if has_arrows { 18.0 } else { 9.0 } / height);
-    let most = (height / 24.0).min(9.0) as usize;
+    let most = match panel.scale {
+        Scale::Log | Scale::Count => (height / 16.0).min(12.0),
+        _ => (height / 22.0).min(9.0),
+    } as usize;
     Measured {
         panel,
         legend,
@@ -102,7 +105,7 @@ fn widest_label(axis: &Axis) -> f32 {
 fn horizontal_axis(figure: &Figure, length: f32) -> Axis {
     let series = figure.panels.iter().flat_map(|panel| &panel.series);
     let has_markers = series.clone().any(|series| series.mark >= Mark::Joined);
-    let margin = if has_markers { 0.04 } else { 0.0 };
+    let margin = if has_markers { 0.04 } else { 0.015 };
     let with = |most| {
         let values = series.clone().flat_map(|s| &s.data).map(|datum| datum.x);
         Axis::new(figure.x_scale, values, most, margin)
@@ -179,7 +182,7 @@ mod tests {
 
     fn scale() -> impl Strategy<Value = Scale> {
         use Scale::*;
-        prop::sample::select(vec![Linear, Whole, Setting, Percent, Log, Count])
+        prop::sample::select(vec![Linear, Elapsed, Whole, Setting, Percent, Log, Count])
     }
 
     fn number() -> impl Strategy<Value = f64> {

@@ -37,17 +37,17 @@ const LAYOUTS: &[Layout] = &[
     },
     Layout {
         label: "agents by output",
-        scale: Scale::Linear,
+        scale: Scale::Whole,
         columns: &[("output_A", "output A"), ("output_B", "output B")],
     },
     Layout {
         label: "leaders",
-        scale: Scale::Count,
+        scale: Scale::Log,
         columns: &[("leaders", "contenders and intermediates")],
     },
     Layout {
         label: "agents by kind",
-        scale: Scale::Linear,
+        scale: Scale::Whole,
         columns: &[
             ("workers", "workers"),
             ("clocks", "clocks"),
@@ -57,7 +57,7 @@ const LAYOUTS: &[Layout] = &[
     },
     Layout {
         label: "agents by kind",
-        scale: Scale::Linear,
+        scale: Scale::Whole,
         columns: &[
             ("followers", "followers"),
             ("clocks", "clocks"),
@@ -100,7 +100,7 @@ pub fn trace(trace: &Trace) -> Figure {
         title: trace.title.to_owned(),
         notes,
         x_label: time.to_owned(),
-        x_scale: Scale::Linear,
+        x_scale: Scale::Elapsed,
         panels,
     }
 }
@@ -202,7 +202,7 @@ impl Trace<'_> {
         }
         Panel {
             label: "agents".to_owned(),
-            scale: Scale::Linear,
+            scale: Scale::Whole,
             series,
         }
     }

@@ -30,6 +30,7 @@ struct Drawing<'a> {
     report: &'a Report,
     axis: Against,
     lines: Vec<Line<'a>>,
+    formulas: Vec<String>,
     notes: Vec<String>,
 }
 
@@ -43,6 +44,7 @@ impl Report {
             report: self,
             axis,
             lines,
+            formulas: Vec::new(),
             notes: vec!["Bars are 95% intervals.".to_owned()],
         };
         if drawing.lines.iter().any(|line| line.approximate) {
@@ -65,12 +67,8 @@ impl Report {
             let lines = panel.series.iter_mut().take(drawing.lines.len());
             lines.for_each(|series| series.label = None);
         }
-        let (formula, remarks) = drawing
-            .notes
-            .into_iter()
-            .partition(|n| n.starts_with("Fit"));
-        let (mut notes, remarks): (Vec<String>, Vec<String>) = (formula, remarks);
-        notes.push(remarks.join(" "));
+        let mut notes = drawing.formulas;
+        notes.push(drawing.notes.join(" "));
         Ok(Figure {
             title: shared,
             notes,
@@ -96,7 +94,12 @@ impl<'a> Drawing<'a> {
             && !matches!(self.axis, Against::Constant(_));
         let fit = &line.series.fit;
         let applies = fit.determined || line.approximate == fit.approximate;
-        fit.curves.first().filter(|_| shown && applies)
+        // On the axis of one law, a reader looks for that law's straight line.
+        let straight = |curve: &&Curve| {
+            self.axis.scale() == Scale::Linear && self.axis == Against::Term(curve.terms[0])
+        };
+        let curve = fit.curves.iter().find(straight).or(fit.curves.first());
+        curve.filter(|_| shown && applies)
     }
 
     fn means(&mut self) -> Panel {
@@ -144,7 +147,11 @@ impl<'a> Drawing<'a> {
         let builtin = |series: &super::Series| builtin::find(&series.protocol).is_ok();
         let parallel =
             self.report.measure.ends_with("time") && self.report.series.iter().all(builtin);
-        let unit = if parallel { " (parallel time)" } else { "" };
+        let unit = if parallel {
+            " (parallel\u{a0}time)"
+        } else {
+            ""
+        };
         Panel {
             label: format!("mean {}{unit}", self.report.quantity()),
             scale: if wide { Scale::Log } else { Scale::Linear },
@@ -181,7 +188,12 @@ impl<'a> Drawing<'a> {
                 true => "Fit",
                 false => "Fit, for this n or ε alone",
             };
-            self.note(format!("{scope}: {}", equation(curve)));
+            self.formulas.push(format!("{scope}: {}", equation(curve)));
+            let best = &only.fit.curves[0];
+            if best.terms != curve.terms {
+                self.formulas
+                    .push(format!("A closer fit, not drawn: {}", equation(best)));
+            }
         }
         curves
     }

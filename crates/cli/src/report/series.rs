@@ -15,7 +15,7 @@ type Settings = Vec<(String, u64)>;
 pub(super) struct Series {
     /// The protocol's name, with its digest if another protocol has the same name.
     pub protocol: String,
-    /// The constants that do not have their default values.
+    /// The constants that were set, in this series or in another of its protocol.
     pub settings: Settings,
     /// The start and the condition for stopping, where they set this series apart.
     pub details: Vec<String>,
@@ -66,7 +66,7 @@ pub(super) fn sort(points: Vec<Summary>) -> Vec<Series> {
             let start = summary.point.init.clone().filter(|_| by_start);
             groups.entry((settings, start)).or_default().push(summary);
         }
-        for ((settings, start), mut points) in groups {
+        for (settings, start, mut points) in completed(groups) {
             points.sort_by_cached_key(|Summary { point: p, .. }| {
                 let epsilon = p.epsilon.map(f64::to_bits);
                 (p.approximate, p.n, epsilon, p.margin, p.init.clone())
@@ -82,6 +82,22 @@ pub(super) fn sort(points: Vec<Summary>) -> Vec<Series> {
         }
     }
     all
+}
+
+/// Names a constant that is set in some groups in the others too, where it has one value: in a
+/// sweep of rho, the default is one value among the rest.
+fn completed<T>(groups: BTreeMap<(Settings, T), Vec<Summary>>) -> Vec<(Settings, T, Vec<Summary>)> {
+    let settings = groups.keys().flat_map(|key| &key.0);
+    let set: BTreeSet<String> = settings.map(|setting| setting.0.clone()).collect();
+    let complete = |((_, rest), points): ((Settings, T), Vec<Summary>)| {
+        let mut settings = points[0].point.parameters.clone();
+        let is_fixed = |value: &_| points.iter().all(|s| s.point.parameters.contains(value));
+        settings.retain(|value| set.contains(&value.0) && is_fixed(value));
+        (settings, rest, points)
+    };
+    let mut groups: Vec<_> = groups.into_iter().map(complete).collect();
+    groups.sort_by(|a, b| a.0.cmp(&b.0));
+    groups
 }
 
 /// Whether one n has two starts that ε does not describe.

@@ -269,6 +269,19 @@ fn constants_that_follow_n_share_a_series_and_set_ones_do_not() {
 }
 
 #[test]
+fn a_sweep_of_one_constant_is_drawn_against_it_with_the_default_among_the_rest() {
+    let report = report(
+        "protocol,parameters,n,stabilization_time\n\
+         phase-clock,rho=16,100,2\nphase-clock,rho=8,100,1\nphase-clock,rho=20,100,3\n",
+    );
+    assert_eq!(report.series[1].name(), "phase-clock, rho=16");
+    let figure = report.figure(None, &[Show::Mean]).unwrap();
+    let data = figure.panels[0].series[0].data.iter();
+    let places: Vec<_> = data.map(|datum| (datum.x, datum.y)).collect();
+    assert_eq!(places, [(8.0, 1.0), (16.0, 2.0), (20.0, 3.0)]);
+}
+
+#[test]
 fn protocols_are_never_pooled_or_fitted_together() {
     let report = report("protocol,n,stabilization_time\nx,10,1\ny,10,3\n");
     let json = report.json();
