@@ -20,8 +20,7 @@ impl Run {
         locked.unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn start(mut simulation: Simulation, clock: Clock) -> Self {
-        simulation.set_threads(threads());
+    fn start(simulation: Simulation, clock: Clock) -> Self {
         Self(Mutex::new(Timed::new(simulation, clock)))
     }
 }
@@ -114,6 +113,7 @@ impl Run {
     fn go(&self, py: Python<'_>, end: f64, until_silent: bool) -> PyResult<bool> {
         let arrived = py.detach(|| {
             let mut run = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            run.simulation.set_threads(threads());
             run.go(end, until_silent)
         });
         py.check_signals()?;

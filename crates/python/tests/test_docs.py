@@ -1,6 +1,8 @@
 """The manual's examples, and the stubs of the native module."""
 
 import re
+import sys
+import types
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -14,9 +16,10 @@ def test_the_examples_of_the_manual_run_and_print_what_it_says(tmp_path, monkeyp
     assert len(blocks) >= 6
     # The cluster's example has a test of its own, which keeps to the loopback address.
     blocks = [block for block in blocks if "Client(" not in block]
-    names = {"__name__": __name__}
+    script = types.ModuleType("manual")
+    monkeypatch.setitem(sys.modules, "manual", script)
     for block in blocks:
-        exec(block, names)
+        exec(block, vars(script))
         promised = "".join(f"{line}\n" for line in re.findall(r"^print\(.*  # (.*)", block, re.M))
         # Outside a notebook, a widget clears its output with this terminal code.
         assert capsys.readouterr().out.replace("\x1b[2K\r", "") == promised

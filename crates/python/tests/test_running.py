@@ -268,14 +268,16 @@ def test_other_threads_go_on_and_ctrl_c_keeps_what_was_simulated(interval):
     assert sim.time == pytest.approx(stopped + 1)
 
 
-def large_run():
-    sim = majority(10**8)
-    sim.run(0.05)
-    return sim.config_dict
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
-def test_a_forked_process_gives_the_same_run():
-    here = large_run()
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(large_run).get(timeout=300) == here
+def test_a_forked_process_goes_on_with_a_run_that_used_threads():
+    sim = Simulation({0: 10**11, 30: 10**11}, lambda a, b: ((a + b) // 2, (a + b + 1) // 2))
+    sim.run(0.5)
+    context = multiprocessing.get_context("fork")
+    answers = context.Queue()
+    child = context.Process(target=lambda: sim.run(0.1) or answers.put(sim.config_dict))
+    child.start()
+    try:
+        sim.run(0.1)
+        assert answers.get(timeout=300) == sim.config_dict
+    finally:
+        child.kill()

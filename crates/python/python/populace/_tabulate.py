@@ -57,7 +57,8 @@ class Tabulation:
                 known = len(self._states)
                 forth = self._call(rule, a, b)
                 self._add(a, b, forth, forth if a == b else self._call(rule, b, a))
-                if len(self._states) > known and b not in fertile:
+                # The scout tries the nearest three in any case.
+                if len(self._states) > known and b < a - 2 and b not in fertile:
                     fertile.append(b)
             a += 1
             if len(self._states) >= _SCOUT_FROM:

@@ -190,7 +190,7 @@ class HistoryPlotter(Plotter):
                 bbox_to_anchor=(1, 1),
                 fontsize="small",
             )
-            legend.set_title(heading, {"size": "small"})
+            legend.set_title(heading)
         simulation = self.simulation
         unit = "continuous units" if simulation.continuous_time else "n interactions"
         self.ax.set_xlabel(f"time ({simulation.time_units or unit})")
