@@ -1,7 +1,7 @@
 //! The tables and counts that the benchmarks run.
 
 use populace_engine::{Engine, Simulation, Table, sample::Generator};
-use populace_protocols::{Inputs, builtin};
+use populace_protocols::{Inputs, Protocol, builtin};
 use rand::{RngExt, SeedableRng};
 use std::{error::Error, sync::Arc};
 
@@ -11,6 +11,8 @@ pub struct Workload {
     pub table: Arc<Table>,
     /// The number of agents in each state.
     pub counts: Vec<u64>,
+    /// A built-in protocol runs with its outputs and its goal, as it does for users.
+    protocol: Option<Protocol>,
 }
 
 impl Workload {
@@ -39,6 +41,7 @@ impl Workload {
         Ok(Self {
             table: Arc::clone(protocol.table()),
             counts,
+            protocol: Some(protocol),
         })
     }
 
@@ -54,12 +57,19 @@ impl Workload {
         Ok(Self {
             table: Arc::new(table),
             counts,
+            protocol: None,
         })
     }
 
     /// A run from these counts.
     pub fn start(&self, engine: Engine, seed: u64) -> Simulation {
-        Simulation::new(Arc::clone(&self.table), self.counts.clone(), engine, seed)
-            .expect("valid counts")
+        let counts = self.counts.clone();
+        match &self.protocol {
+            Some(protocol) => protocol
+                .simulation(counts, engine, seed)
+                .expect("valid counts"),
+            None => Simulation::new(Arc::clone(&self.table), counts, engine, seed)
+                .expect("valid counts"),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Advances a population by guarded epochs.
 
-use crate::batch::{Epochs, Streams};
+use crate::batch::{Epochs, Reach, Streams};
 use crate::guard::Guard;
 use crate::population::Population;
 use crate::sample::{self, Generator};
@@ -13,12 +13,13 @@ pub(crate) struct Bulk {
     pub epochs: Epochs,
     guard: Guard,
     pub cost: cost::Epoch,
+    most_draws: usize,
 }
 
 impl Bulk {
     pub fn new(
         table: &Table,
-        states: Vec<State>,
+        states: &[State],
         agents: u64,
         engine: Engine,
         streams: Streams,
@@ -30,15 +31,31 @@ impl Bulk {
             u64::MAX
         };
         let most_draws = worthwhile.min(MOST_DRAWS as u64) as usize;
-        let epochs = Epochs::new(table, states, most_draws, engine == Engine::Leap, streams);
+        let epochs = Epochs::new(table, engine == Engine::Leap, streams);
         let mut new = Self {
             cost: epochs.cost(),
             epochs,
             guard: Guard::default(),
+            most_draws,
         };
-        new.guard
-            .set_full_length(new.cost.best_length(agents), agents);
+        new.plan(table, states, agents);
         new
+    }
+
+    /// The plan depends on these arguments alone, so that a restored run has the same one.
+    fn plan(&mut self, table: &Table, states: &[State], agents: u64) {
+        if !self
+            .epochs
+            .plan(table, states, Reach::Paths, self.most_draws)
+        {
+            self.epochs.plan(table, states, Reach::Nothing, usize::MAX);
+        } else if self.epochs.cost().trees_would_pay(agents) {
+            self.epochs
+                .plan(table, states, Reach::Trees, self.most_draws);
+        }
+        self.cost = self.epochs.cost();
+        self.guard
+            .set_full_length(self.cost.best_length(agents), agents);
     }
 
     /// Plans again if the plan lacks one of the `occupied` states, or has many others.
@@ -50,10 +67,7 @@ impl Bulk {
     }
 
     fn replan(&mut self, table: &Table, population: &Population) {
-        self.epochs.replan(table, population.occupied());
-        self.cost = self.epochs.cost();
-        self.guard
-            .set_full_length(self.cost.best_length(population.agents), population.agents);
+        self.plan(table, &population.occupied(), population.agents);
     }
 
     /// The cost of a step in the next epoch, unless no epoch is safe. Needs [`Self::prepare`].

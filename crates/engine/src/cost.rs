@@ -3,6 +3,8 @@
 //! The clock is never consulted, so that a seed gives one run everywhere. These numbers steer
 //! choices and so are part of the random stream: changing one changes the result of a seed.
 
+use crate::batch::Reach;
+
 /// The longest epoch, in parallel time.
 const LONGEST_EPOCH: f64 = 0.25;
 /// The length of an approximate epoch, in parallel time. Its bias in time is about 4τ²/3.
@@ -15,8 +17,8 @@ const LARGEST_ARRAY: u64 = 1 << 22;
 
 pub(crate) fn sequential_step(agents: u64) -> f64 {
     match agents {
-        ..=0x4_0000 => 3.5,
-        0x4_0001..=LARGEST_ARRAY => 5.0,
+        ..=0x4_0000 => 9.5,
+        0x4_0001..=LARGEST_ARRAY => 16.0,
         _ => f64::INFINITY,
     }
 }
@@ -24,54 +26,67 @@ pub(crate) fn sequential_step(agents: u64) -> f64 {
 /// One change by the Gillespie method, with this many states occupied.
 pub(crate) fn gillespie_change(occupied: usize, random: bool) -> f64 {
     let states = occupied as f64;
-    35.0 + 3.0 * states + if random { states * states } else { 0.0 }
+    60.0 + 4.0 * states + if random { states * states } else { 0.0 }
 }
+
+/// Drawing an epoch's graph, and looking at the counts.
+const SCHEDULE: f64 = 1400.0;
+/// An edge of the core: in a small tree, and in a larger component.
+const TREE_EDGE: f64 = 7.0;
+const KNOT_EDGE: f64 = 14.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Epoch {
     /// The part that does not depend on the epoch's length.
     pub fixed: f64,
-    meets_by_counts: bool,
+    reach: Reach,
     leap: bool,
 }
 
 impl Epoch {
     pub fn of_program(
         (levels, wide, narrow): (usize, usize, usize),
-        meets_by_counts: bool,
+        reach: Reach,
         leap: bool,
     ) -> Self {
-        let fixed = 600.0 + 120.0 * levels as f64 + 12.0 * wide as f64 + 35.0 * narrow as f64;
-        Self {
-            fixed,
-            meets_by_counts,
-            leap,
-        }
+        let fixed = SCHEDULE + 280.0 * levels as f64 + 23.0 * wide as f64 + 70.0 * narrow as f64;
+        Self { fixed, reach, leap }
     }
 
     /// A hopeful guess, to decide whether a plan is worth making.
     pub fn guess(occupied: usize, leap: bool) -> Self {
         Self {
-            fixed: 700.0 + 200.0 * occupied as f64,
-            meets_by_counts: true,
+            fixed: SCHEDULE + 350.0 * occupied as f64,
+            reach: Reach::Paths,
             leap,
         }
     }
 
+    /// Whether a plan that reaches trees should beat this one, which reaches paths.
+    pub fn trees_would_pay(&self, agents: u64) -> bool {
+        let deeper = Self {
+            fixed: 2.6 * self.fixed - 2.0 * SCHEDULE,
+            reach: Reach::Trees,
+            ..*self
+        };
+        !self.leap && deeper.least_per_step(agents) < self.least_per_step(agents)
+    }
+
     /// The cost of a step, in an epoch of `length` steps.
     pub fn per_step(&self, agents: u64, length: f64) -> f64 {
-        if self.leap {
-            return self.fixed / length;
-        }
-        // The shares of steps in trees of three edges, and in larger components.
+        // The shares of steps in trees of three edges and in larger components are 16τ² and 67τ³,
+        // and less once τ is not small.
         let tau = length / agents as f64;
-        let damping = 1.0 / (1.0 + 6.0 * tau);
-        let (trees, knots) = (
-            16.0 * tau * tau * damping * damping,
-            67.0 * tau * tau * tau * damping * damping,
-        );
-        let simple = if self.meets_by_counts { 0.0 } else { 5.0 };
-        self.fixed / length + simple + 4.0 * trees + 9.0 * knots
+        let square = (tau / (1.0 + 5.0 * tau)) * (tau / (1.0 + 5.0 * tau));
+        let (trees, knots) = (16.0 * square * TREE_EDGE, 67.0 * tau * square * KNOT_EDGE);
+        // States come and go at a rate in parallel time, and each new one means a new plan.
+        self.fixed * (1.0 + 2.5 * tau) / length
+            + match self.reach {
+                _ if self.leap => 0.0,
+                Reach::Nothing => TREE_EDGE + 1.0 + knots,
+                Reach::Paths => trees + knots,
+                Reach::Trees => knots,
+            }
     }
 
     pub fn least_per_step(&self, agents: u64) -> f64 {
@@ -83,10 +98,12 @@ impl Epoch {
         if self.leap {
             return ((LEAP * agents as f64).round() as u64).max(1);
         }
-        // The search starts a little above the optimum for small τ, where only trees matter.
-        let tau = libm::cbrt(self.fixed / (32.0 * agents as f64));
+        // The search starts above the optimum that the largest components alone would give.
+        let tau = (self.fixed / (67.0 * KNOT_EDGE * agents as f64))
+            .sqrt()
+            .sqrt();
         let mut length = tau.min(LONGEST_EPOCH) * agents as f64;
-        if !self.meets_by_counts {
+        if self.reach == Reach::Nothing {
             length = length.min(LONGEST_CORE_ONLY.max(self.fixed));
         }
         while self.per_step(agents, 0.875 * length) < self.per_step(agents, length) {

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 
 /// Up to this population, `auto` takes every step singly.
-pub(crate) const NEVER_BATCH_UP_TO: u64 = 10_000;
+pub(crate) const NEVER_BATCH_UP_TO: u64 = 4000;
 
 /// How steps are carried out. All but [`Engine::Leap`] follow the model's exact law.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

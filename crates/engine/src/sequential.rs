@@ -32,24 +32,45 @@ pub(crate) fn run<const ONE_CHANGE: bool>(
     // Local copies stay in registers.
     let mut local_rng = rng.clone();
     let (mut step, mut last_change, mut last_output_change) = (0, 0, 0);
-    while step < steps {
-        step += 1;
-        let (i, j) = sample::distinct_pair(&mut local_rng, agents.len() as u64);
-        let (i, j) = (i as usize, j as usize);
-        let before = (agents[i], agents[j]);
-        let after = table.meet(before.0, before.1, &mut local_rng);
-        (agents[i], agents[j]) = after;
-        counts[usize::from(before.0)] -= 1;
-        counts[usize::from(before.1)] -= 1;
-        counts[usize::from(after.0)] += 1;
-        counts[usize::from(after.1)] += 1;
-        // Whether a step changes anything is a coin toss to the branch predictor.
-        let (changed, shift) = (changes(before, after), Shift::of(tags, before, after));
-        last_change = std::hint::select_unpredictable(changed, step, last_change);
-        last_output_change =
-            std::hint::select_unpredictable(shift.changes_outputs(), step, last_output_change);
-        if shift.moves_goals() && shift.move_goals(goals, goal_counts) || ONE_CHANGE && changed {
-            break;
+    // Counting comes in a pass of its own: a store whose address waits on the table would hold up
+    // the loads of the steps after it.
+    let (mut log, mut stopped) = ([[0; 4]; 64], false);
+    while step < steps && !stopped {
+        let first = step;
+        for entry in &mut log[..(steps - step).min(64) as usize] {
+            step += 1;
+            let (i, j) = sample::distinct_pair(&mut local_rng, agents.len() as u64);
+            let (i, j) = (i as usize, j as usize);
+            let before = (agents[i], agents[j]);
+            let after = table.meet(before.0, before.1, &mut local_rng);
+            (agents[i], agents[j]) = after;
+            *entry = [before.0, before.1, after.0, after.1];
+            stopped = !goals.is_empty() && {
+                let shift = Shift::of(tags, before, after);
+                shift.moves_goals() && shift.move_goals(goals, goal_counts)
+            };
+            stopped |= ONE_CHANGE && changes(before, after);
+            if stopped {
+                break;
+            }
+        }
+        let log = &log[..(step - first) as usize];
+        for &[a, b, c, d] in log {
+            counts[usize::from(a)] -= 1;
+            counts[usize::from(b)] -= 1;
+            counts[usize::from(c)] += 1;
+            counts[usize::from(d)] += 1;
+        }
+        if let Some(index) = log
+            .iter()
+            .rposition(|&[a, b, c, d]| changes((a, b), (c, d)))
+        {
+            last_change = first + 1 + index as u64;
+            let changes_outputs =
+                |&[a, b, c, d]: &[State; 4]| Shift::of(tags, (a, b), (c, d)).changes_outputs();
+            if let Some(index) = log.iter().rposition(changes_outputs) {
+                last_output_change = first + 1 + index as u64;
+            }
         }
     }
     *rng = local_rng;

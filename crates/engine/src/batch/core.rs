@@ -1,6 +1,6 @@
 //! The core of an epoch: the components that are too rare to run by counts, agent by agent.
 
-use super::schedule::Schedule;
+use super::schedule::{Reach, Schedule};
 use crate::sample::{Generator, shuffle};
 use crate::{State, Table};
 use rand::Rng;
@@ -29,12 +29,11 @@ impl Core {
         }
     }
 
-    /// Runs the core and, if `everything`, the paths and lone pairs too. Returns the number of
-    /// self-loops, which are no steps.
+    /// Runs the components beyond `reach`. Returns the number of self-loops, which are no steps.
     pub fn run(
         &mut self,
         schedule: &Schedule,
-        everything: bool,
+        reach: Reach,
         table: &Table,
         rng: &mut Generator,
     ) -> u64 {
@@ -45,20 +44,27 @@ impl Core {
 
         let mut runner = Runner {
             agents: &mut self.agents,
-            ended: &mut self.ended,
             table,
             rng: local,
         };
-        let trees = schedule.trees;
-        runner.repeat::<4, 3>(trees.stars, [(0, 1), (0, 2), (0, 3)]);
-        runner.repeat::<4, 3>(trees.middle_first, [(1, 2), (0, 1), (2, 3)]);
-        runner.repeat::<4, 3>(trees.middle_second, [(0, 1), (1, 2), (2, 3)]);
-        runner.repeat::<4, 3>(trees.middle_last, [(0, 1), (2, 3), (1, 2)]);
-        if everything {
+        if reach != Reach::Trees {
+            let trees = schedule.trees;
+            runner.repeat::<4, 3>(trees.stars, [(0, 1), (0, 2), (0, 3)]);
+            runner.repeat::<4, 3>(trees.middle_first, [(1, 2), (0, 1), (2, 3)]);
+            runner.repeat::<4, 3>(trees.middle_second, [(0, 1), (1, 2), (2, 3)]);
+            runner.repeat::<4, 3>(trees.middle_last, [(0, 1), (2, 3), (1, 2)]);
+        }
+        if reach == Reach::Nothing {
             runner.repeat::<3, 2>(schedule.paths, [(0, 1), (1, 2)]);
             runner.repeat::<2, 1>(schedule.lone, [(0, 1)]);
         }
         *rng = runner.finish(&self.edges);
+        // Tallying apart keeps stores whose addresses wait on the table out of the loops above.
+        for agents in self.agents.chunks(4) {
+            for (tally, &state) in agents.iter().enumerate() {
+                self.ended[usize::from(state)][tally] += 1;
+            }
+        }
         loops
     }
 
@@ -123,7 +129,6 @@ impl Core {
 /// Uses up a line of agents from its front.
 struct Runner<'a> {
     agents: &'a mut [State],
-    ended: &'a mut [[u32; 4]],
     table: &'a Table,
     rng: Generator,
 }
@@ -138,15 +143,12 @@ impl Runner<'_> {
     ) {
         let (used, rest) = std::mem::take(&mut self.agents).split_at_mut(AGENTS * times as usize);
         self.agents = rest;
-        for components in used.as_chunks::<AGENTS>().0.chunks(64 / EDGES) {
+        for components in used.as_chunks_mut::<AGENTS>().0.chunks_mut(64 / EDGES) {
             let mut coins = self.rng.next_u64();
-            for &(mut states) in components {
+            for states in components {
                 for (u, v) in edges {
                     (states[u], states[v]) = self.meet(states[u], states[v], coins);
                     coins >>= 1;
-                }
-                for (tally, state) in states.into_iter().enumerate() {
-                    self.ended[usize::from(state)][tally] += 1;
                 }
             }
         }
@@ -162,9 +164,6 @@ impl Runner<'_> {
                 (self.agents[u], self.agents[v]) = self.meet(self.agents[u], self.agents[v], coins);
                 coins >>= 1;
             }
-        }
-        for (index, &state) in self.agents.iter().enumerate() {
-            self.ended[usize::from(state)][index % 4] += 1;
         }
         self.rng
     }

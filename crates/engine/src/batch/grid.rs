@@ -125,6 +125,7 @@ impl<'a> Grid<'a> {
     }
 
     /// The number of pairs that join these two groups.
+    #[inline(always)]
     pub fn pairs(&mut self, builder: &mut Builder, row: u32, column: u32) -> Cell {
         if row == self.rows.tree.root() {
             return self.columns.totals[column as usize];
@@ -136,11 +137,16 @@ impl<'a> Grid<'a> {
         let (columns, inner_column, first_column) = self.columns.tree.above(column);
         let index = inner_row * self.columns.tree.halves.len() + inner_column;
         if !self.splits[index].exists() {
-            let total = self.pairs(builder, rows, columns);
-            let marked = self.pairs(builder, first_row, columns);
-            let drawn = self.pairs(builder, rows, first_column);
-            self.splits[index] = builder.split(total, marked, drawn);
+            self.splits[index] = self.split(builder, [rows, first_row], [columns, first_column]);
         }
         self.splits[index].cell(row != first_row, column != first_column)
+    }
+
+    /// Splits the pairs of two groups, each given with its first half.
+    fn split(&mut self, builder: &mut Builder, rows: [u32; 2], columns: [u32; 2]) -> Split {
+        let total = self.pairs(builder, rows[0], columns[0]);
+        let marked = self.pairs(builder, rows[1], columns[0]);
+        let drawn = self.pairs(builder, rows[0], columns[1]);
+        builder.split(total, marked, drawn)
     }
 }

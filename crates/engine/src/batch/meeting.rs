@@ -9,50 +9,66 @@ use crate::{Outcome, State, Table};
 /// In place of a state: the pair can end in several ways.
 const CHANCE: State = State::MAX;
 
+const MOST_PAIRS: usize = 1 << 24;
+const MOST_CHANCES: usize = 1 << 18;
+
 /// Agents that end in a state.
 pub(super) type Arrivals = Vec<(State, Cell)>;
 
 /// What each row state and each column state become when they meet.
-pub(super) struct Meeting<'a> {
-    table: &'a Table,
-    rows: &'a [State],
-    columns: &'a [State],
+pub(super) struct Meeting {
+    width: usize,
     /// By row, then column.
     row_results: Vec<State>,
     column_results: Vec<State>,
+    /// The pairs that can end in several ways, by row and column. The row's result is `initiator`.
+    chances: Vec<(u32, u32, Vec<Outcome>)>,
 }
 
-impl<'a> Meeting<'a> {
-    /// Unless the sides are kept `apart` afterwards, it does not matter which agent gets which result.
-    pub fn new(table: &'a Table, rows: &'a [State], columns: &'a [State], apart: bool) -> Self {
-        let size = rows.len() * columns.len();
+impl Meeting {
+    /// Unless the sides are kept `apart` afterwards, it does not matter which agent gets which
+    /// result. Gives up if the pairs would take too much memory.
+    pub fn new(table: &Table, rows: &[State], columns: &[State], apart: bool) -> Option<Self> {
+        let size = Some(rows.len() * columns.len()).filter(|&size| size <= MOST_PAIRS)?;
         let (mut row_results, mut column_results) =
             (Vec::with_capacity(size), Vec::with_capacity(size));
-        for &row in rows {
-            for &column in columns {
-                let (own, other) = match (
-                    table.entry(row, column).certain(),
-                    table.entry(column, row).certain(),
-                ) {
-                    (Some(led), Some((a, b))) if led == (b, a) || !apart && led == (a, b) => led,
-                    _ => (CHANCE, CHANCE),
+        let mut chances = Vec::new();
+        for (row, &a) in (0..).zip(rows) {
+            for (column, &b) in (0..).zip(columns) {
+                let (own, other) = match (table.entry(a, b).certain(), table.entry(b, a).certain())
+                {
+                    (Some(led), Some((c, d))) if led == (d, c) || !apart && led == (c, d) => led,
+                    _ => {
+                        let followed = table.outcomes(b, a);
+                        let followed = followed.map(|o| Outcome {
+                            initiator: o.responder,
+                            responder: o.initiator,
+                            ..o
+                        });
+                        chances.push((
+                            row,
+                            column,
+                            merged(table.outcomes(a, b).chain(followed).collect()),
+                        ));
+                        (CHANCE, CHANCE)
+                    }
                 };
                 row_results.push(own);
                 column_results.push(other);
             }
+            (chances.len() <= MOST_CHANCES).then_some(())?;
         }
-        Self {
-            table,
-            rows,
-            columns,
+        Some(Self {
+            width: columns.len(),
             row_results,
             column_results,
-        }
+            chances,
+        })
     }
 
     /// Groups the row states by what they do to the columns.
     pub fn row_tree(&self) -> Tree {
-        let rows = || self.column_results.chunks(self.columns.len());
+        let rows = || self.column_results.chunks(self.width);
         let differences =
             |(a, b): (&[State], &[State])| a.iter().zip(b).map(|(a, b)| u32::from(a != b)).sum();
         Tree::new(
@@ -65,8 +81,8 @@ impl<'a> Meeting<'a> {
 
     /// Groups the column states by what they do to the rows.
     pub fn column_tree(&self) -> Tree {
-        let mut contrast = vec![0; self.columns.len() - 1];
-        for row in self.row_results.chunks(self.columns.len()) {
+        let mut contrast = vec![0; self.width - 1];
+        for row in self.row_results.chunks(self.width) {
             for (contrast, pair) in contrast.iter_mut().zip(row.windows(2)) {
                 *contrast += u32::from(pair[0] != pair[1]);
             }
@@ -75,58 +91,40 @@ impl<'a> Meeting<'a> {
     }
 
     /// Adds the draws that decide where the rows and the columns end. An agent needs to know its
-    /// partner only up to a group that gives it one result. Gives up past `most` draws.
-    pub fn plan(
-        &self,
-        builder: &mut Builder,
-        rows: Side,
-        columns: Side,
-        most: usize,
-    ) -> Option<[Arrivals; 2]> {
+    /// partner only up to a group that gives it one result.
+    pub fn plan(&self, builder: &mut Builder, rows: Side, columns: Side) -> Option<[Arrivals; 2]> {
         let mut grid = Grid::new(rows, columns);
-        let (mut row_arrivals, mut column_arrivals) = (Arrivals::new(), Arrivals::new());
-        let width = self.columns.len();
-        for (row, results) in (0..).zip(self.row_results.chunks(width)) {
+        let room = 8 * (rows.tree.leaves() + self.width);
+        let (mut row_arrivals, mut column_arrivals) =
+            (Arrivals::with_capacity(room), Arrivals::with_capacity(room));
+        for (row, results) in (0..).zip(self.row_results.chunks(self.width)) {
             columns.tree.uniform_groups(results, |group, result| {
                 if result != CHANCE {
                     row_arrivals.push((result, grid.pairs(builder, row, group)));
                 }
             });
-            for (column, _) in (0..).zip(results).filter(|entry| *entry.1 == CHANCE) {
-                let pairs = grid.pairs(builder, row, column);
-                let outcomes =
-                    self.outcomes(self.rows[row as usize], self.columns[column as usize]);
-                multinomial(builder, pairs, &outcomes, &mut |outcome, cell| {
-                    row_arrivals.push((outcome.initiator, cell));
-                    column_arrivals.push((outcome.responder, cell));
-                });
-            }
-            (builder.draws() <= most).then_some(())?;
+            builder.fits()?;
         }
-        let mut results = Vec::with_capacity(self.rows.len());
-        for column in 0..width {
+        let mut results = Vec::with_capacity(rows.tree.leaves());
+        for column in 0..self.width {
             results.clear();
-            results.extend(self.column_results[column..].iter().step_by(width));
+            results.extend(self.column_results[column..].iter().step_by(self.width));
             rows.tree.uniform_groups(&results, |group, result| {
                 if result != CHANCE {
                     column_arrivals.push((result, grid.pairs(builder, group, column as u32)));
                 }
             });
-            (builder.draws() <= most).then_some(())?;
+            builder.fits()?;
+        }
+        for (row, column, outcomes) in &self.chances {
+            let pairs = grid.pairs(builder, *row, *column);
+            multinomial(builder, pairs, outcomes, &mut |outcome, cell| {
+                row_arrivals.push((outcome.initiator, cell));
+                column_arrivals.push((outcome.responder, cell));
+            });
+            builder.fits()?;
         }
         Some([row_arrivals, column_arrivals])
-    }
-
-    /// The outcomes of a pair, with the row's result as `initiator`, whoever initiates.
-    fn outcomes(&self, row: State, column: State) -> Vec<Outcome> {
-        let led = self.table.outcomes(row, column);
-        let followed = self.table.outcomes(column, row);
-        let followed = followed.map(|o| Outcome {
-            initiator: o.responder,
-            responder: o.initiator,
-            ..o
-        });
-        merged(led.chain(followed).collect())
     }
 }
 

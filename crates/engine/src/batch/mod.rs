@@ -2,6 +2,7 @@
 
 mod core;
 mod grid;
+mod handoff;
 mod meeting;
 mod plan;
 mod program;
@@ -12,10 +13,12 @@ mod tests;
 use crate::sample::{Generator, lanes::LaneGenerator};
 use crate::{State, Table, cost};
 use fearless_simd::Level;
+use handoff::{Handoff, Job};
 use plan::Plan;
 use rand::SeedableRng;
-use schedule::Schedule;
+pub(crate) use schedule::Reach;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// The generators that epochs use beside the run's own. The core has one to itself, so that it
 /// gives the same result on any thread.
@@ -40,41 +43,29 @@ impl Streams {
 
 pub(crate) struct Epochs {
     plan: Plan,
-    most_draws: usize,
-    schedule: Schedule,
-    core: core::Core,
+    handoff: Handoff,
     pub streams: Streams,
     /// Whether to leave out the core, which is approximate.
     leap: bool,
-    /// Whether to offer the core to another thread of the current pool.
-    pub parallel: bool,
+    /// Whether to offer the core to another thread.
+    parallel: bool,
     cpu: Level,
     /// Whether each state is one of the plan's.
     planned: Vec<bool>,
 }
 
 impl Epochs {
-    /// Epochs for counts whose occupied states are among `states`.
-    pub fn new(
-        table: &Table,
-        states: Vec<State>,
-        most_draws: usize,
-        leap: bool,
-        streams: Streams,
-    ) -> Self {
-        let mut new = Self {
-            plan: Plan::new(table, states, most_draws),
-            most_draws,
-            schedule: Schedule::default(),
-            core: core::Core::new(table.states()),
+    /// Epochs that are not yet planned for any counts.
+    pub fn new(table: &Table, leap: bool, streams: Streams) -> Self {
+        Self {
+            plan: Plan::new(table, &[0], Reach::Nothing, 0).expect("a plan with no meetings"),
+            handoff: Handoff::new(table.states()),
             streams,
             leap,
             parallel: false,
             cpu: Level::new(),
             planned: vec![false; table.states()],
-        };
-        new.mark_planned(true);
-        new
+        }
     }
 
     /// The states that the plan is ready for.
@@ -86,28 +77,41 @@ impl Epochs {
         self.planned[usize::from(state)]
     }
 
-    pub fn leaps(&self) -> bool {
-        self.leap && self.plan.meets_by_counts
+    fn leaps(&self) -> bool {
+        self.leap && self.plan.reach != Reach::Nothing
     }
 
     pub fn cost(&self) -> cost::Epoch {
-        cost::Epoch::of_program(
-            self.plan.program.size(),
-            self.plan.meets_by_counts,
-            self.leaps(),
-        )
+        cost::Epoch::of_program(self.plan.program.size(), self.plan.reach, self.leaps())
     }
 
-    /// Makes the plan ready for other states.
-    pub fn replan(&mut self, table: &Table, states: Vec<State>) {
-        self.mark_planned(false);
-        self.plan = Plan::new(table, states, self.most_draws);
-        self.mark_planned(true);
+    /// Plans for counts whose occupied states are among `states`. If that takes more than
+    /// `most_draws` draws, it returns false and keeps the old plan.
+    pub fn plan(
+        &mut self,
+        table: &Table,
+        states: &[State],
+        reach: Reach,
+        most_draws: usize,
+    ) -> bool {
+        let Some(plan) = Plan::new(table, states, reach, most_draws) else {
+            return false;
+        };
+        self.plan
+            .states
+            .iter()
+            .for_each(|&state| self.planned[usize::from(state)] = false);
+        states
+            .iter()
+            .for_each(|&state| self.planned[usize::from(state)] = true);
+        self.plan = plan;
+        true
     }
 
-    fn mark_planned(&mut self, planned: bool) {
-        for &state in &self.plan.states {
-            self.planned[usize::from(state)] = planned;
+    pub fn set_parallel(&mut self, table: &Arc<Table>, parallel: bool) {
+        self.parallel = parallel && !self.leap && self.plan.reach != Reach::Nothing;
+        if self.parallel {
+            self.handoff.hire(table);
         }
     }
 
@@ -121,32 +125,28 @@ impl Epochs {
         (length, limit): (u64, u64),
         rng: &mut Generator,
     ) -> (u64, bool) {
-        if self.leaps() {
-            self.schedule.leap(rng, agents, length.min(limit));
-        } else {
-            self.schedule.draw(rng, agents, length, limit);
-        }
-        let Self {
-            plan,
+        let mut job = self.handoff.job();
+        let Job {
             schedule,
             core,
-            streams,
-            cpu,
+            posted,
             ..
+        } = &mut *job;
+        if self.leaps() {
+            schedule.leap(rng, agents, length.min(limit));
+        } else {
+            schedule.draw(rng, agents, length, limit);
+        }
+        let Self {
+            plan, streams, cpu, ..
         } = self;
-        let Plan {
-            program,
-            meets_by_counts,
-            ..
-        } = plan;
-
-        let (paths, lone) = (schedule.paths, schedule.lone);
-        let mut sizes = match *meets_by_counts {
-            true => [schedule.core_agents(), paths, paths, lone, lone + paths, 0],
-            false => [schedule.core_agents() + 3 * paths + 2 * lone, 0, 0, 0, 0, 0],
-        };
-        sizes[plan::PARTS - 1] = agents - sizes.iter().sum::<u64>();
-        for (&cell, size) in plan.parts.iter().zip(sizes) {
+        let Plan { program, reach, .. } = plan;
+        for (cell, size) in plan
+            .sizes
+            .all()
+            .into_iter()
+            .zip(schedule.sizes(agents, *reach).all())
+        {
             program.set(cell, size);
         }
         for (&cell, &state) in plan.counts.iter().zip(&plan.states) {
@@ -161,20 +161,27 @@ impl Epochs {
                 .zip(&plan.core)
                 .map(|(&state, &cell)| (state, program.get(cell))),
         );
-        let mut meet = || {
-            program.run(
-                plan.core_levels..program.levels(),
-                *cpu,
-                &mut streams.lanes,
-                rng,
-            )
-        };
-        let mut run_core = || core.run(schedule, !*meets_by_counts, table, &mut streams.core);
-        let ((), loops) = if self.parallel {
-            rayon::join(meet, run_core)
-        } else {
-            (meet(), run_core())
-        };
+        *posted = Some((*reach, streams.core.clone()));
+        drop(job);
+        if self.parallel {
+            self.handoff.offer();
+        }
+        program.run(
+            plan.core_levels..program.levels(),
+            *cpu,
+            &mut streams.lanes,
+            rng,
+        );
+        let mut job = self.handoff.job();
+        job.complete(table);
+        let Job {
+            schedule,
+            core,
+            result,
+            ..
+        } = &mut *job;
+        let loops;
+        (loops, streams.core) = result.take().expect("the job is complete");
 
         let (mut placed, mut covered) = (0, true);
         for &(state, cell) in &plan.results {

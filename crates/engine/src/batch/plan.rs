@@ -3,179 +3,288 @@
 use super::grid::{Grid, Side, Tree};
 use super::meeting::{Arrivals, Meeting};
 use super::program::{Builder, Cell, Program};
+use super::schedule::{Reach, Sizes, Trees};
 use crate::{State, Table};
-
-/// Past this many pairs of states, even looking at each of them costs too much memory.
-const MOST_PAIRS: usize = 1 << 25;
-
-/// The parts that agents play in an epoch, in the order of [`Plan::parts`].
-pub(super) const PARTS: usize = 6;
 
 pub(super) struct Plan {
     /// The states that may be occupied when an epoch starts, in order.
     pub states: Vec<State>,
+    pub reach: Reach,
     pub program: Program,
-    /// Inputs: the count of each of `states`.
+    /// Inputs: the count of each of `states`, and the numbers of components.
     pub counts: Vec<Cell>,
-    /// Inputs: the number of agents in the core, of centres of paths, of their first partners, of
-    /// first agents of lone pairs, of last partners of both, and of untouched agents.
-    pub parts: [Cell; PARTS],
+    pub sizes: Sizes<Cell>,
     /// The core's share of each of `states`, and the number of levels that find it.
     pub core: Vec<Cell>,
     pub core_levels: usize,
     /// The new counts outside the core, for all of `states` and more.
     pub results: Arrivals,
-    /// If not, the program only draws the core, and every step must be in it.
-    pub meets_by_counts: bool,
+}
+
+/// Agents by state, with their states grouped in a tree.
+struct Pool {
+    states: Vec<State>,
+    tree: Tree,
+    totals: Vec<Cell>,
+}
+
+impl Pool {
+    fn side(&self) -> Side<'_> {
+        Side {
+            tree: &self.tree,
+            totals: &self.totals,
+        }
+    }
+
+    fn part<'a>(&'a self, totals: &'a [Cell]) -> Side<'a> {
+        Side {
+            tree: &self.tree,
+            totals,
+        }
+    }
+
+    fn by_state(&self, totals: &[Cell]) -> Arrivals {
+        self.states
+            .iter()
+            .copied()
+            .zip(totals.iter().copied())
+            .collect()
+    }
+}
+
+struct Planner<'a> {
+    table: &'a Table,
+    builder: Builder,
+    /// The agents that take no further step.
+    done: Arrivals,
 }
 
 impl Plan {
-    /// With meetings by counts, unless they take more than `most_draws` draws.
-    pub fn new(table: &Table, states: Vec<State>, most_draws: usize) -> Self {
-        Self::by_counts(table, &states, most_draws).unwrap_or_else(|| Self::core_only(states))
+    /// A plan of this reach, unless it takes more than `most_draws` draws.
+    pub fn new(table: &Table, states: &[State], reach: Reach, most_draws: usize) -> Option<Self> {
+        let mut planner = Planner {
+            table,
+            builder: Builder::new(most_draws),
+            done: Arrivals::new(),
+        };
+        let builder = &mut planner.builder;
+        let sizes = Sizes::from_fn(|| builder.input());
+        let counts: Vec<Cell> = states.iter().map(|_| builder.input()).collect();
+
+        let first = match reach {
+            Reach::Nothing => None,
+            _ => Some(Meeting::new(table, states, states, true)?),
+        };
+        let tree = first.as_ref().map_or_else(
+            || Tree::new(&vec![0; states.len() - 1]),
+            Meeting::column_tree,
+        );
+        let all = Pool {
+            states: states.to_vec(),
+            totals: tree.totals(builder, counts.clone()),
+            tree,
+        };
+        let [mut core, untouched] = match first {
+            None => planner.deal(&all, [sizes.core, sizes.untouched], &[0]),
+            Some(first) if reach == Reach::Paths => planner.paths(&all, &first, sizes)?,
+            Some(first) => planner.trees(&all, &first, sizes)?,
+        };
+        core.truncate(states.len());
+        let mut done = std::mem::take(&mut planner.done);
+        done.extend(all.by_state(&untouched));
+        Some(Self {
+            results: planner.gather(done),
+            core_levels: planner.builder.ready_after(&core) as usize + 1,
+            program: planner.builder.finish(),
+            states: all.states,
+            reach,
+            counts,
+            sizes,
+            core,
+        })
+    }
+}
+
+impl Planner<'_> {
+    /// Runs paths and lone pairs. Returns the core and the untouched agents.
+    fn paths(&mut self, all: &Pool, first: &Meeting, sizes: Sizes<Cell>) -> Option<[Vec<Cell>; 2]> {
+        let Sizes {
+            core,
+            lone,
+            paths,
+            untouched,
+            ..
+        } = sizes;
+        let last = self.builder.sum(&[lone, paths]);
+        // Cutting off the large parts first leaves most draws of the small ones with nothing to do.
+        let [core, centres, partners, lone, last, untouched] = self.deal(
+            all,
+            [core, paths, paths, lone, last, untouched],
+            &[10, 0, 100, 0, 1000],
+        );
+        let [mut waiting, partners] =
+            first.plan(&mut self.builder, all.part(&centres), all.part(&partners))?;
+        self.done.extend(partners);
+        waiting.extend(all.by_state(&lone));
+        self.meet_last(all, waiting, &last)?;
+        Some([core, untouched])
     }
 
-    fn by_counts(table: &Table, states: &[State], most_draws: usize) -> Option<Self> {
-        let moved = successors(table, states)?;
-        (moved.len() * states.len() <= MOST_PAIRS).then_some(())?;
-        let last = Meeting::new(table, &moved, states, false);
-        let (tree, moved_tree) = (last.column_tree(), last.row_tree());
-
-        let mut builder = Builder::new();
-        // ((core, (centres, first partners)), (lone, last partners)), untouched
-        let (counts, parts, shares) = deal(&mut builder, &tree, &Tree::new(&[10, 0, 100, 0, 1000]));
+    /// Runs the trees of three edges too.
+    fn trees(&mut self, all: &Pool, first: &Meeting, sizes: Sizes<Cell>) -> Option<[Vec<Cell>; 2]> {
+        let Sizes {
+            core,
+            lone,
+            paths,
+            trees,
+            untouched,
+        } = sizes;
+        let Trees {
+            stars,
+            middle_first,
+            middle_second,
+            middle_last,
+        } = trees;
+        let centres = self
+            .builder
+            .sum(&[paths, stars, middle_second, middle_last, middle_last]);
+        let last = self.builder.sum(&[
+            lone,
+            paths,
+            stars,
+            middle_second,
+            middle_first,
+            middle_first,
+        ]);
+        let parts = [
+            core,
+            middle_first,
+            middle_first,
+            stars,
+            middle_second,
+            centres,
+            centres,
+            lone,
+            last,
+            untouched,
+        ];
         let [
             core,
+            left,
+            right,
+            rays,
+            heirs,
             centres,
-            first_partners,
+            partners,
             lone,
-            last_partners,
+            last,
             untouched,
-        ] = &shares[..]
-        else {
-            unreachable!("there are six parts")
-        };
-        let side = |totals| Side {
-            tree: &tree,
-            totals,
-        };
-        let of_states = |cells: &[Cell]| states.iter().copied().zip(cells.to_vec());
+        ] = self.deal(all, parts, &[1, 0, 1, 0, 10, 0, 100, 0, 1000]);
 
-        let first = Meeting::new(table, states, states, true);
-        let [mut rows, mut done] = first.plan(
-            &mut builder,
-            side(centres),
-            side(first_partners),
-            most_draws,
-        )?;
+        // Both ends of a middle edge that comes first go on. Of other first edges, one end does.
+        let mut waiting = first
+            .plan(&mut self.builder, all.part(&left), all.part(&right))?
+            .concat();
+        let [centres, partners] =
+            first.plan(&mut self.builder, all.part(&centres), all.part(&partners))?;
+        self.done.extend(partners);
 
-        rows.extend(of_states(lone));
-        rows.extend(moved.iter().map(|&state| (state, Cell::ZERO)));
-        let rows = gather(&mut builder, rows)
-            .into_iter()
-            .map(|entry| entry.1)
-            .collect();
-        let rows = Side {
-            tree: &moved_tree,
-            totals: &moved_tree.totals(&mut builder, rows),
-        };
-        done.extend(
-            last.plan(&mut builder, rows, side(last_partners), most_draws)?
+        let (moved, second) = self.pool(centres, all, true)?;
+        let [hubs, bearers, left, right, centres] = self.deal(
+            &moved,
+            [stars, middle_second, middle_last, middle_last, paths],
+            &[0, 1, 0, 10],
+        );
+        // After its second meeting a star's hub goes on; in a chain, the new agent does.
+        let [hubs, rays] = second.plan(&mut self.builder, moved.part(&hubs), all.part(&rays))?;
+        let [bearers, heirs] =
+            second.plan(&mut self.builder, moved.part(&bearers), all.part(&heirs))?;
+        let middle = Meeting::new(self.table, &moved.states, &moved.states, false)?;
+        let [left, right] =
+            middle.plan(&mut self.builder, moved.part(&left), moved.part(&right))?;
+        self.done.extend([rays, bearers, left, right].concat());
+
+        waiting.extend([hubs, heirs, moved.by_state(&centres), all.by_state(&lone)].concat());
+        self.meet_last(all, waiting, &last)?;
+        Some([core, untouched])
+    }
+
+    /// The agents that have one step left meet `partners`, who take no other.
+    fn meet_last(&mut self, all: &Pool, waiting: Arrivals, partners: &[Cell]) -> Option<()> {
+        let (waiting, last) = self.pool(waiting, all, false)?;
+        self.done.extend(
+            last.plan(&mut self.builder, waiting.side(), all.part(partners))?
                 .concat(),
         );
-        done.extend(of_states(untouched));
+        Some(())
+    }
 
-        let core = core[..states.len()].to_vec();
-        Some(Self {
-            states: states.to_vec(),
-            counts,
-            parts: parts.try_into().expect("there are six parts"),
-            core_levels: builder.ready_after(&core) as usize + 1,
-            core,
-            results: gather(&mut builder, done),
-            program: builder.finish(),
-            meets_by_counts: true,
+    /// Deals a pool out at random into parts of these sizes, which `contrast` arranges in a tree.
+    /// Returns each part's share of each group of states.
+    fn deal<const N: usize>(
+        &mut self,
+        pool: &Pool,
+        sizes: [Cell; N],
+        contrast: &[u32],
+    ) -> [Vec<Cell>; N] {
+        let (builder, tree) = (&mut self.builder, Tree::new(contrast));
+        let totals = tree.totals(builder, sizes.to_vec());
+        let mut grid = Grid::new(
+            Side {
+                tree: &tree,
+                totals: &totals,
+            },
+            pool.side(),
+        );
+        std::array::from_fn(|part| {
+            pool.tree
+                .nodes()
+                .map(|group| grid.pairs(builder, part as u32, group))
+                .collect()
         })
     }
 
-    fn core_only(states: Vec<State>) -> Self {
-        let mut builder = Builder::new();
-        let tree = Tree::new(&vec![0; states.len() - 1]);
-        let (counts, parts, shares) = deal(&mut builder, &tree, &Tree::new(&[0]));
-        let unused = builder.input();
-        let program = builder.finish();
-        Self {
-            counts,
-            parts: [parts[0], unused, unused, unused, unused, parts[1]],
-            core: shares[0][..states.len()].to_vec(),
-            core_levels: program.levels(),
-            results: states.iter().copied().zip(shares[1].clone()).collect(),
-            program,
-            states,
-            meets_by_counts: false,
-        }
+    /// Pools arrivals for a meeting with agents of `partners`.
+    fn pool(
+        &mut self,
+        arrivals: Arrivals,
+        partners: &Pool,
+        apart: bool,
+    ) -> Option<(Pool, Meeting)> {
+        let (states, counts): (Vec<State>, _) = self.gather(arrivals).into_iter().unzip();
+        let meeting = Meeting::new(self.table, &states, &partners.states, apart)?;
+        let tree = meeting.row_tree();
+        Some((
+            Pool {
+                states,
+                totals: tree.totals(&mut self.builder, counts),
+                tree,
+            },
+            meeting,
+        ))
     }
-}
 
-/// Deals the agents out at random. Returns the inputs for the states' counts and for the parts'
-/// sizes, and each part's share of each group of states.
-fn deal(
-    builder: &mut Builder,
-    states: &Tree,
-    parts: &Tree,
-) -> (Vec<Cell>, Vec<Cell>, Vec<Vec<Cell>>) {
-    let counts: Vec<Cell> = (0..states.leaves()).map(|_| builder.input()).collect();
-    let sizes: Vec<Cell> = (0..parts.leaves()).map(|_| builder.input()).collect();
-    let rows = Side {
-        tree: parts,
-        totals: &parts.totals(builder, sizes.clone()),
-    };
-    let columns = Side {
-        tree: states,
-        totals: &states.totals(builder, counts.clone()),
-    };
-    let mut grid = Grid::new(rows, columns);
-    let mut share = |part| {
-        states
-            .nodes()
-            .map(|group| grid.pairs(builder, part, group))
+    /// Adds up the arrivals in each state, in the order of the states.
+    fn gather(&mut self, arrivals: Arrivals) -> Arrivals {
+        // A counting sort.
+        let least = arrivals.iter().map(|arrival| arrival.0).min().unwrap_or(0);
+        let most = arrivals.iter().map(|arrival| arrival.0).max().unwrap_or(0);
+        let mut ends = vec![0; usize::from(most - least) + 2];
+        for &(state, _) in &arrivals {
+            ends[usize::from(state - least) + 1] += 1;
+        }
+        for index in 1..ends.len() {
+            ends[index] += ends[index - 1];
+        }
+        let mut cells = vec![Cell::ZERO; arrivals.len()];
+        for (state, cell) in arrivals {
+            let end = &mut ends[usize::from(state - least)];
+            cells[*end] = cell;
+            *end += 1;
+        }
+        let spans = (least..=most).zip(std::iter::once(&0).chain(&ends).zip(&ends));
+        let used = spans.filter(|(_, (start, end))| start < end);
+        used.map(|(state, (&start, &end))| (state, self.builder.sum(&cells[start..end])))
             .collect()
-    };
-    let shares = (0..parts.leaves() as u32).map(&mut share).collect();
-    (counts, sizes, shares)
-}
-
-/// `states`, and all that one meeting of them can give, in order.
-fn successors(table: &Table, states: &[State]) -> Option<Vec<State>> {
-    (states.len().pow(2) <= MOST_PAIRS).then_some(())?;
-    let mut seen = vec![false; table.states()];
-    for &a in states {
-        seen[usize::from(a)] = true;
-        for outcome in states.iter().flat_map(|&b| table.outcomes(a, b)) {
-            seen[usize::from(outcome.initiator)] = true;
-            seen[usize::from(outcome.responder)] = true;
-        }
     }
-    Some(
-        (0..)
-            .zip(seen)
-            .filter_map(|(state, seen)| seen.then_some(state))
-            .collect(),
-    )
-}
-
-/// Adds up the arrivals in each state.
-fn gather(builder: &mut Builder, mut arrivals: Arrivals) -> Arrivals {
-    arrivals.sort_unstable_by_key(|arrival| arrival.0);
-    let mut terms = Vec::new();
-    let total = |same: &[(State, Cell)]| {
-        terms.clear();
-        terms.extend(
-            same.iter()
-                .map(|arrival| arrival.1)
-                .filter(|&cell| cell != Cell::ZERO),
-        );
-        (same[0].0, builder.sum(&terms))
-    };
-    arrivals.chunk_by(|a, b| a.0 == b.0).map(total).collect()
 }

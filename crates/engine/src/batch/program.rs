@@ -39,11 +39,13 @@ pub(super) struct Builder {
     draws: Vec<(Split, [Cell; 3])>,
     sums: Vec<(Cell, Range<u32>)>,
     terms: Vec<Cell>,
+    most_draws: usize,
 }
 
 impl Builder {
-    pub fn new() -> Self {
+    pub fn new(most_draws: usize) -> Self {
         Self {
+            most_draws,
             ready: vec![0],
             constants: Vec::new(),
             draws: Vec::new(),
@@ -52,8 +54,9 @@ impl Builder {
         }
     }
 
-    pub fn draws(&self) -> usize {
-        self.draws.len()
+    /// `None` once the program has too many draws, so that `?` gives up on it.
+    pub fn fits(&self) -> Option<()> {
+        (self.draws.len() <= self.most_draws).then_some(())
     }
 
     /// A cell that is set before each run.
@@ -272,7 +275,7 @@ impl Program {
                     };
                     self.draws.push(simd, index, urn, lanes);
                 }
-                self.draws.run(simd, lanes, rng);
+                self.draws.run(simd, inputs.len(), lanes, rng);
                 let outputs = &mut values[first..][..4 * LANES * inputs.len()];
                 for (index, output) in outputs.chunks_exact_mut(4 * LANES).enumerate() {
                     let (

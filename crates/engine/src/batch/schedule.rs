@@ -1,7 +1,7 @@
 //! The shape of an epoch: a random graph whose vertices are agents and whose edges are steps,
 //! drawn as counts of its components. It does not depend on the states.
 
-use crate::sample::{Generator, binomial, hypergeometric, unit};
+use crate::sample::{Generator, below, binomial, hypergeometric, unit};
 
 /// Agents with the same number of edge ends, of which the same number are marked.
 #[derive(Clone, Copy, Debug)]
@@ -11,13 +11,70 @@ pub(super) struct Class {
     pub agents: u64,
 }
 
+/// The largest components that run by counts. The rest are the core, and run agent by agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Nothing,
+    /// Two edges.
+    Paths,
+    /// Three edges.
+    Trees,
+}
+
 /// The components with three edges, by their shape and the order of their edges.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Trees {
-    pub stars: u64,
-    pub middle_first: u64,
-    pub middle_second: u64,
-    pub middle_last: u64,
+pub(super) struct Trees<T> {
+    pub stars: T,
+    pub middle_first: T,
+    pub middle_second: T,
+    pub middle_last: T,
+}
+
+/// The numbers of small components, and of the agents in the core and in no component.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Sizes<T> {
+    pub lone: T,
+    pub paths: T,
+    pub trees: Trees<T>,
+    pub core: T,
+    pub untouched: T,
+}
+
+impl<T> Sizes<T> {
+    pub fn from_fn(mut new: impl FnMut() -> T) -> Self {
+        let trees = Trees {
+            stars: new(),
+            middle_first: new(),
+            middle_second: new(),
+            middle_last: new(),
+        };
+        Self {
+            lone: new(),
+            paths: new(),
+            trees,
+            core: new(),
+            untouched: new(),
+        }
+    }
+
+    pub fn all(self) -> [T; 8] {
+        let Trees {
+            stars,
+            middle_first,
+            middle_second,
+            middle_last,
+        } = self.trees;
+        [
+            self.lone,
+            self.paths,
+            stars,
+            middle_first,
+            middle_second,
+            middle_last,
+            self.core,
+            self.untouched,
+        ]
+    }
 }
 
 #[derive(Debug, Default)]
@@ -26,7 +83,7 @@ pub(super) struct Schedule {
     pub edges: u64,
     pub lone: u64,
     pub paths: u64,
-    pub trees: Trees,
+    pub trees: Trees<u64>,
     /// The busy agents of all larger components, but for the `hooks`. An end is marked if it leads
     /// to another busy agent.
     pub knots: Vec<Class>,
@@ -53,7 +110,14 @@ impl Schedule {
         let ends = self.draw_degrees(rng, agents, aim / agents as f64);
         self.edges = (ends / 2).min(limit);
         // Ends are independent uniform picks of an agent, and stay so when random ones are dropped.
-        if ends > 2 * self.edges {
+        if ends == 2 * self.edges + 1 {
+            let (mut end, mut degree) = (below(rng, ends), 1);
+            while let Some(later) = end.checked_sub(degree as u64 * self.degrees[degree]) {
+                (end, degree) = (later, degree + 1);
+            }
+            self.degrees[degree] -= 1;
+            self.degrees[degree - 1] += 1;
+        } else if ends > 2 * self.edges {
             self.mark(rng, 1, ends, ends - 2 * self.edges);
             self.degrees.fill(0);
             for class in &self.knots {
@@ -100,21 +164,30 @@ impl Schedule {
         self.knots.clear();
     }
 
-    /// The number of agents in components with more than two edges, or with a cycle.
-    pub fn core_agents(&self) -> u64 {
-        let Trees {
-            stars,
-            middle_first,
-            middle_second,
-            middle_last,
-        } = self.trees;
+    pub fn sizes(&self, agents: u64, reach: Reach) -> Sizes<u64> {
+        let Self {
+            lone, paths, trees, ..
+        } = *self;
         let knots = self
             .knots
             .iter()
             .map(|c| c.agents * (1 + c.degree - c.marked) as u64);
-        4 * (stars + middle_first + middle_second + middle_last)
-            + 2 * self.hooks
-            + knots.sum::<u64>()
+        let large = 2 * self.hooks + knots.sum::<u64>();
+        let past_paths = large
+            + 4 * (trees.stars + trees.middle_first + trees.middle_second + trees.middle_last);
+        let touched = past_paths + 3 * paths + 2 * lone;
+        let core = match reach {
+            Reach::Nothing => touched,
+            Reach::Paths => past_paths,
+            Reach::Trees => large,
+        };
+        Sizes {
+            lone,
+            paths,
+            trees,
+            core,
+            untouched: agents - touched,
+        }
     }
 
     /// Gives each agent a Poisson number of ends, and returns their total.

@@ -1,5 +1,6 @@
 //! Epochs against the Markov chain, with no guard, and so long that every kind of component occurs.
 
+use super::schedule::Schedule;
 use super::*;
 use crate::testing::{Chain, SIGNIFICANCE, clock_table, least_p_value, random_table};
 use proptest::prelude::*;
@@ -11,13 +12,12 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(table: &Table, most_draws: usize, leap: bool) -> Self {
+    fn new(table: &Table, reach: Reach, leap: bool) -> Self {
         let mut rng = Generator::seed_from_u64(1);
-        let states = (0..table.states() as State).collect();
-        Self {
-            epochs: Epochs::new(table, states, most_draws, leap, Streams::new(&mut rng)),
-            rng,
-        }
+        let mut epochs = Epochs::new(table, leap, Streams::new(&mut rng));
+        let states: Vec<State> = (0..table.states() as State).collect();
+        assert!(epochs.plan(table, &states, reach, usize::MAX));
+        Self { epochs, rng }
     }
 
     fn run(&mut self, table: &Table, start: &[u64], length: u64, mut steps: u64) -> Vec<u64> {
@@ -46,11 +46,11 @@ impl Trial {
 }
 
 fn assert_exact(table: &Table, start: &[u64], length: u64, steps: u64) {
-    for most_draws in [usize::MAX, 0] {
-        let p = Trial::new(table, most_draws, false).p_value(table, start, length, steps);
+    for reach in [Reach::Nothing, Reach::Paths, Reach::Trees] {
+        let p = Trial::new(table, reach, false).p_value(table, start, length, steps);
         assert!(
             p > SIGNIFICANCE,
-            "p = {p} from {start:?}, with at most {most_draws} draws"
+            "p = {p} from {start:?}, reaching {reach:?}"
         );
     }
 }
@@ -99,7 +99,7 @@ fn a_biased_epoch_fails_the_same_test() {
         (random_table(5, 1, 0), [40, 0, 0, 0, 0]),
     ] {
         assert!(
-            Trial::new(&table, usize::MAX, true).p_value(&table, &start, 10, 10) < SIGNIFICANCE
+            Trial::new(&table, Reach::Paths, true).p_value(&table, &start, 10, 10) < SIGNIFICANCE
         );
     }
 }
@@ -142,7 +142,7 @@ fn a_long_epoch_has_every_kind_of_component() {
 fn every_cpu_path_gives_the_same_epochs() {
     let (table, start) = (clock_table(40), [25_000_000; 40]);
     let run = |cpu| {
-        let mut trial = Trial::new(&table, usize::MAX, false);
+        let mut trial = Trial::new(&table, Reach::Trees, false);
         trial.epochs.cpu = cpu;
         trial.run(&table, &start, 5_000_000, 200_000_000)
     };
@@ -157,11 +157,12 @@ proptest! {
     fn epochs_keep_the_agents_and_a_conserved_sum(
         sizes in prop::collection::vec((0.0..13.5f64, any::<bool>()), 2..24),
         leap: bool,
+        trees: bool,
     ) {
         let table = Table::from_fn(sizes.len(), |a, b| ((a + b) / 2, (a + b).div_ceil(2))).unwrap();
         let mut start: Vec<u64> = sizes.iter().map(|&(size, used)| u64::from(used) * 10f64.powf(size) as u64).collect();
         start[0] += 40;
-        let mut trial = Trial::new(&table, usize::MAX, leap);
+        let mut trial = Trial::new(&table, if trees { Reach::Trees } else { Reach::Paths }, leap);
         let length = trial.epochs.cost().best_length(start.iter().sum());
         let end = trial.run(&table, &start, length, 3 * length);
         let sums = |counts: &[u64]| (counts.iter().sum::<u64>(), (0..).zip(counts).map(|(s, c)| s * c).sum::<u64>());

@@ -28,6 +28,9 @@ pub fn hypergeometric(rng: &mut impl Rng, total: u64, marked: u64, drawn: u64) -
     if marked == 0 || drawn == 0 {
         return 0;
     }
+    if marked == total {
+        return drawn;
+    }
     let float = |count: u64| count as i64 as f64;
     Urn {
         total: float(total),
@@ -274,7 +277,7 @@ impl<R: Real> Hat<R> {
     #[inline(always)]
     pub fn trial(&self, height: R, side: R) -> Trial<R> {
         let fraction = self.mean - self.centre;
-        let offset = (fraction + self.width * (side - 0.5) / height).nearest();
+        let offset = (fraction + self.width * ((side - 0.5) / height)).nearest();
         let (estimate, error) = self.log_weight_bounds(offset - fraction);
         Trial {
             x: self.centre + offset,

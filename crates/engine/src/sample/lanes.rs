@@ -122,8 +122,20 @@ struct Block {
     total: [f64; LANES],
     marked: [f64; LANES],
     drawn: [f64; LANES],
+    point: [f64; LANES],
     large: u64,
     small: u64,
+}
+
+impl Block {
+    #[inline(always)]
+    fn urn<S: Simd>(&self, simd: S) -> Urn<f64x8<S>> {
+        Urn {
+            total: load(simd, &self.total, 0),
+            marked: load(simd, &self.marked, 0),
+            drawn: load(simd, &self.drawn, 0),
+        }
+    }
 }
 
 /// Collects blocks of draws, makes them all, and hands the results back in the same order.
@@ -146,7 +158,7 @@ impl Draws {
         new
     }
 
-    /// Queues the block with this index. Indices count up from 0.
+    /// Sets the block with this index, and sorts its draws by method.
     #[inline(always)]
     pub fn push<S: Simd>(
         &mut self,
@@ -155,33 +167,44 @@ impl Draws {
         urn: Urn<f64x8<S>>,
         lanes: &mut LaneGenerator,
     ) {
-        if index == 0 {
-            (self.large.len, self.small.len) = (0, 0);
-        }
         let folded = urn.folded();
         let (product, point) = (folded.marked * folded.drawn, lanes.unit(simd));
         let large = product.simd_gt(urn.total * LARGE_MEAN);
         // The mean bounds the chance of more than 0, so most tiny means need no more work.
         let small = (point * urn.total).simd_lt(product) & !large;
-        point
-            .compress(small)
-            .store_slice(&mut self.small.value[self.small.len..][..LANES]);
-        self.small.push(folded, small);
-        self.large.push(folded, large);
         self.blocks[index] = Block {
             total: *urn.total,
             marked: *urn.marked,
             drawn: *urn.drawn,
+            point: *point,
             large: large.to_bitmask(),
             small: small.to_bitmask(),
         };
     }
 
-    /// Makes the queued draws.
+    /// Makes the draws of the first `blocks` blocks.
     #[inline(always)]
-    pub fn run<S: Simd>(&mut self, simd: S, lanes: &mut LaneGenerator, rng: &mut Generator) {
-        // Separate functions keep the compiler's work small.
+    pub fn run<S: Simd>(
+        &mut self,
+        simd: S,
+        blocks: usize,
+        lanes: &mut LaneGenerator,
+        rng: &mut Generator,
+    ) {
         let Self { large, small, .. } = self;
+        (large.len, small.len) = (0, 0);
+        for block in &self.blocks[..blocks] {
+            let (folded, is_small) = (
+                block.urn(simd).folded(),
+                mask64x8::from_bitmask(simd, block.small),
+            );
+            load(simd, &block.point, 0)
+                .compress(is_small)
+                .store_slice(&mut small.value[small.len..][..LANES]);
+            small.push(folded, is_small);
+            large.push(folded, mask64x8::from_bitmask(simd, block.large));
+        }
+        // Separate functions keep the compiler's work small.
         simd.vectorize(
             #[inline(always)]
             || {
@@ -205,11 +228,7 @@ impl Draws {
     #[inline(always)]
     pub fn pop<S: Simd>(&mut self, simd: S, index: usize) -> (Urn<f64x8<S>>, f64x8<S>) {
         let block = &self.blocks[index];
-        let urn = Urn {
-            total: load(simd, &block.total, 0),
-            marked: load(simd, &block.marked, 0),
-            drawn: load(simd, &block.drawn, 0),
-        };
+        let urn = block.urn(simd);
         let large = self
             .large
             .pop(simd, mask64x8::from_bitmask(simd, block.large));

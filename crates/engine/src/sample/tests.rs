@@ -81,7 +81,7 @@ fn draw_in_lanes(cpu: Level, urns: &[Urn<f64>], seed: u64) -> Vec<f64> {
                 };
                 draws.push(simd, index, urn, &mut lanes);
             }
-            draws.run(simd, &mut lanes, &mut rng);
+            draws.run(simd, level.len(), &mut lanes, &mut rng);
             for index in 0..level.len() {
                 results.extend(*draws.pop(simd, index).1);
             }

@@ -89,7 +89,7 @@ impl Simulation {
         let bulk = self.bulk.get_or_insert_with(|| {
             Box::new(Bulk::new(
                 table,
-                occupied.to_vec(),
+                occupied,
                 population.agents,
                 *engine,
                 Streams::new(rng),

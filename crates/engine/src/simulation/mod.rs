@@ -48,7 +48,6 @@ pub struct Simulation {
     /// Kept while another method runs, as a record of what epochs cost.
     bulk: Option<Box<Bulk>>,
     threads: usize,
-    pool: Option<Arc<rayon::ThreadPool>>,
 }
 
 enum Method {
@@ -80,7 +79,6 @@ impl Simulation {
             wait: None,
             bulk: None,
             threads: 1,
-            pool: None,
         })
     }
 

@@ -78,7 +78,7 @@ impl Simulation {
             )?;
             run.bulk = Some(Box::new(Bulk::new(
                 table,
-                states,
+                &states,
                 population.agents,
                 run.engine,
                 streams,

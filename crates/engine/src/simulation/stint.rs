@@ -2,10 +2,9 @@
 
 use super::{Method, Simulation, Stop, is_silent};
 use crate::sequential;
-use std::sync::Arc;
 
 /// Below this cost of an epoch, in nanoseconds, handing its core to another thread does not pay.
-const WORTH_A_THREAD: f64 = 8_000.0;
+const WORTH_A_THREAD: f64 = 50_000.0;
 
 impl Simulation {
     pub(super) fn work<const ONE_CHANGE: bool>(&mut self, pause: u128) -> Option<Stop> {
@@ -18,7 +17,7 @@ impl Simulation {
                 Method::Sequential(_) => self.take_steps::<ONE_CHANGE>(end),
                 Method::Gillespie(_) => self.take_changes::<ONE_CHANGE>(end),
                 _ if ONE_CHANGE => self.take_epochs(self.steps() + 1),
-                _ => self.take_epochs_on_threads(end),
+                _ => self.take_epochs(end),
             }
         }
         self.stop()
@@ -77,25 +76,6 @@ impl Simulation {
         }
     }
 
-    fn take_epochs_on_threads(&mut self, end: u128) {
-        let Some(bulk) = &mut self.bulk else { return };
-        let wanted = self.threads > 1 && bulk.cost.fixed >= WORTH_A_THREAD;
-        if wanted && self.pool.is_none() {
-            // Without threads the run is only slower.
-            self.pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(2)
-                .build()
-                .ok()
-                .map(Arc::new);
-        }
-        let pool = self.pool.clone().filter(|_| wanted);
-        bulk.epochs.parallel = pool.is_some();
-        match pool {
-            Some(pool) => pool.install(|| self.take_epochs(end)),
-            None => self.take_epochs(end),
-        }
-    }
-
     fn take_epochs(&mut self, end: u128) {
         let Self {
             bulk: Some(bulk),
@@ -107,12 +87,13 @@ impl Simulation {
         else {
             return;
         };
+        bulk.epochs
+            .set_parallel(table, self.threads > 1 && bulk.cost.fixed >= WORTH_A_THREAD);
         while self.budget > 0 && population.steps < end && population.met_goal().is_none() {
             let room = (self.step_limit - population.steps).min(u64::MAX.into()) as u64;
             let safe = bulk.advance(table, population, room, rng);
             self.budget = if safe { self.budget - 1 } else { 0 };
         }
-        bulk.epochs.parallel = false;
         self.silent = population
             .active_pair(table, bulk.epochs.states(), 1)
             .is_none();
