@@ -96,8 +96,9 @@ pub fn geometric(rng: &mut impl Rng, success: f64) -> u128 {
     if success >= 1.0 {
         return 0;
     }
-    let hazard = if success < 1e-4 {
-        success * (1.0 + success * (0.5 + success * (1.0 / 3.0 + success * 0.25)))
+    // −ln(1 − p); the series is exact to the last bit here, and quicker.
+    let hazard = if success < 0.05 {
+        success * real::series(success, std::array::from_fn(|term| term as f64 + 1.0))
     } else {
         -libm::log1p(-success)
     };

@@ -123,7 +123,7 @@ pub(super) const FACTORIALS: [f64; 129] = {
 
 /// Σ x^i / divisors[i], by Estrin's scheme, whose steps overlap.
 #[inline(always)]
-fn series<R: Real>(x: R, divisors: [f64; 12]) -> R {
+pub(super) fn series<R: Real>(x: R, divisors: [f64; 12]) -> R {
     let square = x * x;
     let fourth = square * square;
     let mut sum = x.constant(0.0);

@@ -206,7 +206,7 @@ fn means_are_right_where_other_samplers_failed() {
 #[test]
 fn geometric_waits_follow_their_law() {
     let mut rng = Generator::seed_from_u64(5);
-    for success in [0.9f64, 0.3, 1.1e-3, 0.9e-4] {
+    for success in [0.9f64, 0.3, 0.051, 0.049, 1e-4] {
         let law =
             (0..(40.0 / success) as i32).map(|x| (x as u128, success * (1.0 - success).powi(x)));
         let waits = (0..200_000).map(|_| geometric(&mut rng, success));
