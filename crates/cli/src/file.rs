@@ -22,6 +22,7 @@ impl LockedFile {
     /// Opens or creates the file, and leaves its contents as they are.
     pub fn open(path: &Path) -> Result<Self> {
         let failed = Error::file("write", path);
+        let mut retries = 0..10;
         loop {
             let before = fs::metadata(path).ok();
             let regular = before.as_ref().is_none_or(fs::Metadata::is_file);
@@ -35,7 +36,7 @@ impl LockedFile {
             if regular {
                 lock(&file, path)?;
                 // The last holder may have replaced the file between our opening and locking it.
-                if !is_at(&file, path) {
+                if !is_at(&file, path) && retries.next().is_some() {
                     continue;
                 }
             }
@@ -167,6 +168,8 @@ impl Drop for LockedFile {
         {
             let _ = fs::remove_file(path);
         }
+        // Closing is not enough: a process forked meanwhile shares the lock.
+        let _ = self.file.unlock();
     }
 }
 

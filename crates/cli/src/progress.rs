@@ -38,19 +38,24 @@ impl<F: FnMut(Progress) -> ControlFlow<()>> Watch for F {}
 /// Goes off once in each period.
 pub(crate) struct Alarm {
     period: Duration,
-    last: Instant,
+    last: Option<Instant>,
 }
 
 impl Alarm {
     pub fn new(period: Duration) -> Self {
         Self {
             period,
-            last: Instant::now(),
+            last: Some(Instant::now()),
         }
     }
 
+    /// Goes off when it is first asked, too.
+    pub fn due_now(period: Duration) -> Self {
+        Self { period, last: None }
+    }
+
     pub fn is_due(&mut self) -> bool {
-        let due = self.last.elapsed() >= self.period;
+        let due = self.last.is_none_or(|last| last.elapsed() >= self.period);
         if due {
             self.restart();
         }
@@ -58,6 +63,6 @@ impl Alarm {
     }
 
     pub fn restart(&mut self) {
-        self.last = Instant::now();
+        self.last = Some(Instant::now());
     }
 }

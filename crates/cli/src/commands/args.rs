@@ -3,8 +3,6 @@
 use crate::{Engine, Error, Init, Result, Setup, Source, Start, Until, number, terminal};
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use populace_protocols::Protocol;
-use std::sync::Arc;
 
 /// PROTOCOL, `-n` and `--set`.
 #[derive(Clone, Debug, clap::Args)]
@@ -49,7 +47,7 @@ impl ProtocolArgs {
     /// Finds the protocol, and prints any warnings about its file.
     pub fn setup(&self, start: &StartArgs) -> Result<Setup> {
         let setup = self.quiet_setup(start)?;
-        setup.warnings()?.iter().for_each(terminal::warn);
+        setup.source.warnings().iter().for_each(terminal::warn);
         Ok(setup)
     }
 
@@ -57,11 +55,6 @@ impl ProtocolArgs {
         let mut setup = Setup::new(Source::find(&self.protocol)?, self.n);
         (setup.constants, setup.start) = (self.set.clone(), start.start());
         Ok(setup)
-    }
-
-    /// The protocol, and how many agents start in each of its states.
-    pub fn resolve(&self, start: &StartArgs) -> Result<(Arc<Protocol>, Vec<u64>)> {
-        self.setup(start)?.resolve()
     }
 }
 

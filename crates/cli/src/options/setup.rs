@@ -60,9 +60,4 @@ impl Setup {
         let counts = self.start.counts(&protocol, self.agents()?)?;
         Ok((protocol, counts))
     }
-
-    /// What looks like a mistake in a rules file.
-    pub fn warnings(&self) -> Result<Vec<String>> {
-        Ok(self.source.warnings())
-    }
 }

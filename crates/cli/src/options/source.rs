@@ -85,7 +85,8 @@ impl Source {
         self.file.as_ref().map(|file| file.digest.as_str())
     }
 
-    pub(crate) fn warnings(&self) -> Vec<String> {
+    /// What looks like a mistake in a rules file.
+    pub fn warnings(&self) -> Vec<String> {
         self.file
             .iter()
             .flat_map(|file| file.rules.warnings())

@@ -65,10 +65,14 @@ impl Start {
                 counts[usize::from(one)] += 1;
                 counts[usize::from(others)] += n - 1;
             }
-            (Self::Usual, _) => {
-                let (first, last) = (&protocol.states()[0], &protocol.states()[counts.len() - 1]);
+            (Self::Usual, inputs) => {
+                let states = inputs.states();
+                let mut names = states
+                    .iter()
+                    .map(|&s| protocol.states()[usize::from(s)].as_str());
+                let (first, last) = (names.next().unwrap_or("A"), names.next().unwrap_or("B"));
                 return Err(Error::input(format!(
-                    "{name} has no usual start; give one, such as --init {first}=10%,{last}=rest, \
+                    "{name} has no usual start; give one, such as --init {first}=60%,{last}=rest, \
                      or add a line `inputs A B` to its file"
                 )));
             }

@@ -67,7 +67,7 @@ impl Run {
     /// Checks the options and opens the files, before any work is done.
     pub fn open(&self) -> Result<OpenRun> {
         let threads = threads(self.jobs)?;
-        let mut warnings = self.trial.setup.warnings()?;
+        let mut warnings = self.trial.setup.source.warnings();
         let mut trial = self.trial.clone();
         trial.engine = self.engine(&mut warnings)?;
         check_distinct(&[

@@ -39,7 +39,7 @@ impl OpenRun {
     }
 
     fn simulate(&mut self, mut watch: impl Watch) -> Result<Status> {
-        let (mut tick, mut saving) = (Alarm::new(TICK), Alarm::new(self.checkpoint_every));
+        let (mut tick, mut saving) = (Alarm::due_now(TICK), Alarm::new(self.checkpoint_every));
         loop {
             let run = &mut self.execution;
             let for_picture = self.picture.as_ref().map_or(u128::MAX, Picture::pause);

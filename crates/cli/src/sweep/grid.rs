@@ -121,7 +121,7 @@ impl Grid {
         for trial in points.values().filter(|_| sweep.counts) {
             states.extend(trial.setup.protocol()?.states().iter().cloned());
         }
-        let mut warnings = setups[0].warnings()?;
+        let mut warnings = sweep.source.warnings();
         if points.len() < setups.len() {
             warnings.push(format!(
                 "the {} points that were asked for come to {} different ones, since some have the same n and start; each is run once",
