@@ -102,7 +102,7 @@ impl Protocol {
             let mut known = self.states[..self.states.len().min(SHOWN)].join(", ");
             if self.states.len() > SHOWN {
                 let more = self.states.len() - SHOWN;
-                known += &format!(" and {more} more, which `populace describe` lists");
+                known += &format!(" and {more} more, which `populace describe --states` lists");
             }
             Error::UnknownState {
                 name: name.to_owned(),
