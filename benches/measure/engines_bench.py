@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from statistics import median
+import math
 
 from common import header, measure, power, row
 
@@ -18,7 +17,7 @@ PROTOCOLS = [
 ]
 SIZES = [10**exponent for exponent in range(2, 10)]
 SECONDS = 0.1
-ROUNDS = 3
+ROUNDS = 5
 
 
 def ratio(name: str, n: int) -> str:
@@ -26,28 +25,23 @@ def ratio(name: str, n: int) -> str:
     pilot = measure(name, n, most_seconds=SECONDS)
     time = None if pilot.finished else pilot.mean_time
     patience = 3 * pilot.seconds + 0.02
-    rivals = ["gillespie", "batch"] + ["sequential"] * (n <= 10**7)
-    ratios: dict[str, list[float]] = {engine: [] for engine in rivals}
-    for seed in range(ROUNDS):
-        auto = measure(name, n, time=time, seed=seed, least_seconds=SECONDS)
-        # An engine that is far behind is not timed again.
-        for engine in [e for e in rivals if not ratios[e] or ratios[e][0] > 0.4]:
-            forced = measure(
-                name,
-                n,
-                engine=engine,
-                time=time,
-                seed=seed,
-                least_seconds=SECONDS,
-                most_seconds=patience,
+    engines = ["auto", "gillespie", "batch"] + ["sequential"] * (n <= 10**7)
+    least = dict.fromkeys(engines, math.inf)
+    for _ in range(ROUNDS):
+        for engine in engines:
+            timing = measure(
+                name, n, engine=engine, time=time, least_seconds=SECONDS, most_seconds=patience
             )
-            # An abandoned run took longer still, so its ratio is an upper bound.
-            ratios[engine].append(auto.seconds_per_run / forced.seconds_per_run)
-    best = max(ratios, key=lambda engine: median(ratios[engine]))
-    return f"{median(ratios[best]):.2f} {best[0]}"
+            # Noise only adds time. An abandoned run would have taken longer still, so counting it
+            # as finished can only raise the ratio.
+            least[engine] = min(least[engine], timing.seconds_per_run)
+        engines = [engine for engine in engines if least[engine] <= 2.5 * least["auto"]]
+    auto = least.pop("auto")
+    best = min(least, key=least.__getitem__)
+    return f"{auto / least[best]:.2f} {best[0]}"
 
 
 if __name__ == "__main__":
     header("protocol", *map(power, SIZES))
-    for protocol in sys.argv[1:] or PROTOCOLS:
+    for protocol in PROTOCOLS:
         row(protocol, *(ratio(protocol, n) for n in SIZES))

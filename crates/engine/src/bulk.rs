@@ -8,6 +8,7 @@ use crate::{Engine, State, Table, cost};
 
 /// Bounds a plan's memory, at about 100 MB.
 const MOST_DRAWS: usize = 1 << 20;
+const LARGE_PLAN: usize = 64;
 
 pub(crate) struct Bulk {
     pub epochs: Epochs,
@@ -60,14 +61,42 @@ impl Bulk {
 
     /// Plans again if the plan lacks one of the `occupied` states, or has many others.
     pub fn prepare(&mut self, table: &Table, population: &Population, occupied: &[State]) {
-        let wasteful = 3 * self.epochs.states().len() > 4 * occupied.len() + 3;
-        if wasteful || !occupied.iter().all(|&state| self.epochs.covers(state)) {
+        if self.is_wasteful(occupied.len())
+            || !occupied.iter().all(|&state| self.epochs.covers(state))
+        {
             self.replan(table, population);
         }
     }
 
     fn replan(&mut self, table: &Table, population: &Population) {
-        self.plan(table, &population.occupied(), population.agents);
+        let mut states = population.occupied();
+        // Planning takes time quadratic in the states, so a large plan should last: it keeps states
+        // that have just emptied, and takes in the neighbours of new ones, which tend to come next.
+        if states.len() >= LARGE_PLAN && !self.is_wasteful(states.len()) {
+            let (around, last) = (states.len() / 32, table.states() - 1);
+            let mut wanted: Vec<bool> = (0..=last)
+                .map(|state| self.epochs.covers(state as State))
+                .collect();
+            for new in states
+                .iter()
+                .filter(|&&state| !self.epochs.covers(state))
+                .map(|&state| usize::from(state))
+            {
+                wanted[new.saturating_sub(around)..=last.min(new + around)].fill(true);
+            }
+            let padded: Vec<State> = (0..)
+                .zip(wanted)
+                .filter_map(|(state, wanted)| wanted.then_some(state))
+                .collect();
+            if 4 * padded.len() <= 5 * states.len() {
+                states = padded;
+            }
+        }
+        self.plan(table, &states, population.agents);
+    }
+
+    fn is_wasteful(&self, occupied: usize) -> bool {
+        3 * self.epochs.states().len() > 4 * occupied + 3
     }
 
     /// The cost of a step in the next epoch, unless no epoch is safe. Needs [`Self::prepare`].

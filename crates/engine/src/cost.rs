@@ -34,6 +34,8 @@ const SCHEDULE: f64 = 1400.0;
 /// An edge of the core: in a small tree, and in a larger component.
 const TREE_EDGE: f64 = 7.0;
 const KNOT_EDGE: f64 = 14.0;
+/// Past this cost of an epoch, a plan that reaches trees takes too long to make.
+const LARGEST_DEEPENED: f64 = 600_000.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Epoch {
@@ -69,7 +71,9 @@ impl Epoch {
             reach: Reach::Trees,
             ..*self
         };
-        !self.leap && deeper.least_per_step(agents) < self.least_per_step(agents)
+        !self.leap
+            && self.fixed < LARGEST_DEEPENED
+            && deeper.least_per_step(agents) < self.least_per_step(agents)
     }
 
     /// The cost of a step, in an epoch of `length` steps.

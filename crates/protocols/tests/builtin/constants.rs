@@ -1,0 +1,54 @@
+//! Constants, and the states that they give.
+
+use crate::{build, finished, with_margin};
+use populace_engine::Engine;
+use populace_protocols::{Error, builtin};
+
+#[test]
+fn phased_majority_has_980_states_for_a_billion_agents() {
+    let protocol = build("phased-majority", 1_000_000_000, &[]);
+    assert_eq!(
+        protocol.parameters(),
+        [("rho", 42), ("tc", 14), ("phases", 61)]
+    );
+    assert_eq!(protocol.states().len(), 980);
+}
+
+#[test]
+fn a_protocol_too_large_for_a_dense_table_runs() {
+    // Clocks all have input A: 4ρ positions with the flag clear and tc with it set, by preference.
+    let protocol = build(
+        "phased-majority",
+        1_000_000_000,
+        &[("rho", 450), ("tc", 20)],
+    );
+    assert_eq!(protocol.states().len(), 616 + 2 * (4 * 450 + 20));
+    let run = finished(
+        &protocol,
+        &with_margin(&protocol, 20_000, 8000),
+        Engine::Batch,
+        1,
+    );
+    assert_eq!(protocol.consensus(run.counts()), Some("A"));
+}
+
+#[test]
+fn fails_with_a_constant_that_is_unknown_or_out_of_range() {
+    for (name, setting, complaint) in [
+        ("phased-majority", ("rho", 1_000_000), "choose 2 to 2500"),
+        ("phased-majority", ("rho", 1), "choose 2 to 2500"),
+        ("phased-majority", ("tc", 16), "choose 1 to 15"),
+        ("phased-majority", ("phases", 0), "choose 1 to 250"),
+        ("phased-majority", ("psi", 3), "it has rho, tc, phases"),
+        ("four-state", ("rho", 3), "it has no constants"),
+    ] {
+        let error = builtin::find(name)
+            .unwrap()
+            .build(1000, &[setting])
+            .unwrap_err();
+        assert!(
+            matches!(&error, Error::Constant(text) if text.contains(complaint)),
+            "{error}"
+        );
+    }
+}
