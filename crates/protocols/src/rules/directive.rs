@@ -12,8 +12,8 @@ const KEYWORDS: &str = "inputs, output, start, task, volume, states, backup, nev
 /// A setting that a file may give once, and its line.
 pub(super) type Once<T> = Option<(T, u32)>;
 
-impl<'a> Document<'a> {
-    pub fn read_directive(&mut self, line: &Line<'a>) -> Result<(), String> {
+impl Document {
+    pub fn read_directive(&mut self, line: &Line<'_>) -> Result<(), String> {
         let [Token::Word(word), rest @ ..] = &line.tokens[..] else {
             return Err(format!(
                 "a line needs an arrow `->`, or a keyword: {KEYWORDS}"
@@ -74,7 +74,7 @@ impl<'a> Document<'a> {
     }
 
     /// One or more states, with or without commas between them.
-    fn list(&mut self, tokens: &[Token<'a>]) -> Result<Vec<State>, String> {
+    fn list(&mut self, tokens: &[Token<'_>]) -> Result<Vec<State>, String> {
         let names = tokens.iter().filter(|token| **token != Token::Comma);
         let states = names
             .map(|name| self.state(name))
@@ -85,7 +85,7 @@ impl<'a> Document<'a> {
         Ok(states)
     }
 
-    fn inputs(&mut self, tokens: &[Token<'a>]) -> Result<Inputs<State>, String> {
+    fn inputs(&mut self, tokens: &[Token<'_>]) -> Result<Inputs<State>, String> {
         match self.list(tokens)?[..] {
             [a, b] if a != b => Ok(Inputs::Margin(a, b)),
             _ => Err(
@@ -96,7 +96,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    fn start(&mut self, tokens: &[Token<'a>]) -> Result<Inputs<State>, String> {
+    fn start(&mut self, tokens: &[Token<'_>]) -> Result<Inputs<State>, String> {
         use Token::{Equals, Word};
         if !tokens.contains(&Equals) {
             let states = self.list(tokens)?;
@@ -121,7 +121,7 @@ impl<'a> Document<'a> {
         )
     }
 
-    fn output(&mut self, tokens: &[Token<'a>]) -> Result<(), String> {
+    fn output(&mut self, tokens: &[Token<'_>]) -> Result<(), String> {
         let usage = "an output is followed by a colon and its states, as in `output yes: A a`";
         let [name, Token::Colon, states @ ..] = tokens else {
             return Err(usage.to_owned());

@@ -9,7 +9,7 @@ use super::token::{self, Line, Token};
 use crate::{Inputs, Protocol, Task, text};
 use populace_engine::{MAX_STATES, State, TableBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::{borrow::Cow, rc::Rc, sync::Arc};
+use std::{rc::Rc, sync::Arc};
 
 /// What a file says of one state.
 pub(super) struct Entry {
@@ -23,12 +23,12 @@ pub(super) struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Document<'a> {
+pub(super) struct Document {
     /// The line being read.
     pub line: u32,
     pub states: Vec<Entry>,
     /// Each spelling of each state, so that a name is normalised once.
-    spellings: FxHashMap<Cow<'a, str>, State>,
+    spellings: FxHashMap<Box<str>, State>,
     /// How many states the `states` lines have.
     pub listed: State,
     pub rules: Vec<Rule>,
@@ -38,8 +38,8 @@ pub(super) struct Document<'a> {
     pub never_stops: bool,
 }
 
-impl<'a> Document<'a> {
-    pub fn read(text: &'a str) -> Result<Self, Remark> {
+impl Document {
+    pub fn read(text: &str) -> Result<Self, Remark> {
         let (mut document, mut line) = (Self::default(), Line::default());
         for (number, text) in token::lines(text) {
             document.line = number;
@@ -55,7 +55,7 @@ impl<'a> Document<'a> {
         Ok(document)
     }
 
-    fn add(&mut self, line: &mut Line<'a>) -> Result<(), String> {
+    fn add(&mut self, line: &mut Line<'_>) -> Result<(), String> {
         let is_arrow = |token: &Token<'_>| matches!(token, Token::Arrow { .. });
         match line.tokens.iter().position(is_arrow) {
             Some(arrow) => self.read_rule(line, arrow),
@@ -65,8 +65,8 @@ impl<'a> Document<'a> {
     }
 
     /// The number of the state that `token` names, which is new if the name is.
-    pub fn state(&mut self, token: &Token<'a>) -> Result<State, String> {
-        let spelling = match token {
+    pub fn state(&mut self, token: &Token<'_>) -> Result<State, String> {
+        let spelling: &str = match token {
             Token::Word(NOTHING) => {
                 return Err("`∅` changes the number of agents; use a spare state".to_owned());
             }
@@ -76,17 +76,17 @@ impl<'a> Document<'a> {
                     quote(word)
                 ));
             }
-            Token::Word(word) => &Cow::Borrowed(*word),
+            Token::Word(word) => word,
             Token::Quoted(name) => name,
             _ => return Err("a sign stands where the name of a state should".to_owned()),
         };
-        if let Some(&state) = self.spellings.get(&**spelling) {
+        if let Some(&state) = self.spellings.get(spelling) {
             return Ok(state);
         }
         let name = text::normalize(spelling).into_owned();
         let new = self.states.len() as State;
         let state = *self.spellings.entry(name.clone().into()).or_insert(new);
-        self.spellings.insert(spelling.clone(), state);
+        self.spellings.insert(spelling.into(), state);
         if state == new {
             if self.states.len() == MAX_STATES {
                 return Err(format!("a protocol can have at most {MAX_STATES} states"));

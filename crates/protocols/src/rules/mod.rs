@@ -103,6 +103,11 @@ impl Rules {
         Ok(protocol)
     }
 
+    /// The names of the states, in the order of their numbers.
+    pub fn states(&self) -> &[String] {
+        self.protocol.states()
+    }
+
     /// Whether the file is a reaction network, in continuous time.
     pub fn is_reaction_network(&self) -> bool {
         self.protocol.network.is_some()

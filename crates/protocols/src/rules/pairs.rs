@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 /// How far chances may add up past 1 through rounding; the table allows as much.
 const ROUNDING: f64 = 1e-12;
 
-pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<Table, Remark> {
+pub(super) fn table(document: &Document, warnings: &mut Warnings) -> Result<Table, Remark> {
     let (rules, states) = (&document.rules, document.states.len());
     let reactants = |&index: &u32| rules[index as usize].change().0;
     let order: Vec<u32> = (0..rules.len() as u32).collect();
@@ -49,7 +49,7 @@ pub(super) fn table(document: &Document<'_>, warnings: &mut Warnings) -> Result<
 
 /// Fills `outcomes` from the rules of a pair, the first of which has a probability.
 fn gather<'r>(
-    document: &Document<'_>,
+    document: &Document,
     first: &Rule,
     applying: impl Iterator<Item = (&'r Rule, Pair)> + Clone,
     outcomes: &mut Vec<Outcome>,
@@ -106,7 +106,7 @@ fn warn_of_repeats<'r>(
     }
 }
 
-fn conflict(document: &Document<'_>, rule: &Rule, first: &Rule) -> Remark {
+fn conflict(document: &Document, rule: &Rule, first: &Rule) -> Remark {
     let remedy = if rule.from == first.from {
         "keep one, or give each a probability with `p=`"
     } else {
@@ -120,7 +120,7 @@ fn conflict(document: &Document<'_>, rule: &Rule, first: &Rule) -> Remark {
     Remark::on_both(rule.line, first.line, cause)
 }
 
-fn meeting(document: &Document<'_>, rule: &Rule) -> String {
+fn meeting(document: &Document, rule: &Rule) -> String {
     let name = |state| quote(document.name(state));
     format!("{} and {}", name(rule.from.0), name(rule.from.1))
 }

@@ -70,9 +70,9 @@ struct Side {
     has_count: bool,
 }
 
-impl<'a> Document<'a> {
+impl Document {
     /// Adds the rule in `line`, whose first arrow is the token at `arrow`.
-    pub fn read_rule(&mut self, line: &mut Line<'a>, arrow: usize) -> Result<(), String> {
+    pub fn read_rule(&mut self, line: &mut Line<'_>, arrow: usize) -> Result<(), String> {
         let reversible = line.tokens[arrow] == Token::Arrow { reversible: true };
         let (end, kind, text) = split_value(line, arrow)?;
         let left = self.side(&line.tokens[..arrow])?;
@@ -106,7 +106,7 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    fn side(&mut self, tokens: &[Token<'a>]) -> Result<Side, String> {
+    fn side(&mut self, tokens: &[Token<'_>]) -> Result<Side, String> {
         let mut side = Side::default();
         if matches!(tokens, [] | [Token::Word(NOTHING)]) {
             return Ok(side);

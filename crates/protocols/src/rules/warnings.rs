@@ -7,7 +7,7 @@ use crate::Task;
 use populace_engine::State;
 use rustc_hash::FxHashMap;
 
-pub(super) fn about(document: &Document<'_>) -> Warnings {
+pub(super) fn about(document: &Document) -> Warnings {
     let mut warnings = Warnings::default();
     lost_leader(document, &mut warnings);
     zero_as_nothing(document, &mut warnings);
@@ -16,7 +16,7 @@ pub(super) fn about(document: &Document<'_>) -> Warnings {
     warnings
 }
 
-fn absent_states(document: &Document<'_>, warnings: &mut Warnings) {
+fn absent_states(document: &Document, warnings: &mut Warnings) {
     let in_rules = in_rules(document);
     let occurs = match &document.inputs {
         Some((inputs, _)) => reachable(document, inputs.states()),
@@ -51,7 +51,7 @@ fn absent_states(document: &Document<'_>, warnings: &mut Warnings) {
     }
 }
 
-fn in_rules(document: &Document<'_>) -> Vec<bool> {
+fn in_rules(document: &Document) -> Vec<bool> {
     let mut found = vec![false; document.states.len()];
     for Rule { from, to, .. } in &document.rules {
         for state in [from.0, from.1, to.0, to.1] {
@@ -62,7 +62,7 @@ fn in_rules(document: &Document<'_>) -> Vec<bool> {
 }
 
 /// With no start in the file, any state of a rule or of the `states` lines may be given.
-fn made_or_read(document: &Document<'_>, in_rules: &[bool]) -> Vec<bool> {
+fn made_or_read(document: &Document, in_rules: &[bool]) -> Vec<bool> {
     let entries = document.states.iter().zip(in_rules);
     entries
         .map(|(entry, &used)| used || entry.place.is_some())
@@ -71,7 +71,7 @@ fn made_or_read(document: &Document<'_>, in_rules: &[bool]) -> Vec<bool> {
 
 /// The closure of `start` under the rules. A rule waits at a reactant that has not occurred yet, so
 /// it is looked at three times at most.
-fn reachable(document: &Document<'_>, start: Vec<State>) -> Vec<bool> {
+fn reachable(document: &Document, start: Vec<State>) -> Vec<bool> {
     let mut occurs = vec![false; document.states.len()];
     let mut waiting = vec![Vec::new(); occurs.len()];
     start.iter().for_each(|&s| occurs[usize::from(s)] = true);
@@ -91,7 +91,7 @@ fn reachable(document: &Document<'_>, start: Vec<State>) -> Vec<bool> {
     occurs
 }
 
-fn lost_leader(document: &Document<'_>, warnings: &mut Warnings) {
+fn lost_leader(document: &Document, warnings: &mut Warnings) {
     let loses = |rule: &&Rule| {
         rule.value > 0.0 && document.leaders(rule.from) > 0 && document.leaders(rule.to) == 0
     };
@@ -107,7 +107,7 @@ fn lost_leader(document: &Document<'_>, warnings: &mut Warnings) {
 }
 
 /// Chemists write `A -> 0` for decay.
-fn zero_as_nothing(document: &Document<'_>, warnings: &mut Warnings) {
+fn zero_as_nothing(document: &Document, warnings: &mut Warnings) {
     let is_zero = |state| document.name(state) == "0";
     let lone = |rule: &&Rule| {
         rule.reactants == Reactants::One && (is_zero(rule.from.0) || is_zero(rule.to.0))
@@ -122,7 +122,7 @@ fn zero_as_nothing(document: &Document<'_>, warnings: &mut Warnings) {
     }
 }
 
-fn repeated_reactions(document: &Document<'_>, warnings: &mut Warnings) {
+fn repeated_reactions(document: &Document, warnings: &mut Warnings) {
     let mut lines = FxHashMap::default();
     for rule in document.rules.iter().filter(|rule| rule.kind == Kind::Rate) {
         let first = *lines.entry(rule.change()).or_insert(rule.line);

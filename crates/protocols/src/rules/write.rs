@@ -1,4 +1,6 @@
 //! Writes a protocol as a rules file.
+//!
+//! A sweep knows its rules file by a digest of this text, so stored sweeps rely on its exact form.
 
 use super::diagnostic::shortened;
 use super::rule::{NOTHING, split_count};
@@ -15,7 +17,11 @@ const WIDTH: usize = 100;
 ///
 /// A protocol whose file would be too large to read is refused, with
 /// [`ErrorKind::FileTooLarge`], before anything is written.
-pub fn write(protocol: &Protocol, out: impl Write) -> io::Result<()> {
+pub fn write(protocol: &Protocol, mut out: impl Write) -> io::Result<()> {
+    write_to(protocol, &mut out)
+}
+
+fn write_to(protocol: &Protocol, out: &mut dyn Write) -> io::Result<()> {
     let names = protocol.states().iter().map(|name| spelled(name)).collect();
     let writer = Writer { protocol, names };
     writer.file(&mut Meter(MAX_BYTES))?;
@@ -28,7 +34,6 @@ pub fn write(protocol: &Protocol, out: impl Write) -> io::Result<()> {
 struct Meter(usize);
 
 impl Write for Meter {
-    #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0 = self.0.checked_sub(bytes.len()).ok_or_else(too_large)?;
         Ok(bytes.len())
@@ -54,7 +59,7 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn file(&self, out: &mut impl Write) -> io::Result<()> {
+    fn file(&self, out: &mut dyn Write) -> io::Result<()> {
         let protocol = self.protocol;
         write!(
             out,
@@ -82,7 +87,7 @@ impl Writer<'_> {
     /// Writes `states` on as many lines as they need, each of which starts with `head`.
     fn list(
         &self,
-        out: &mut impl Write,
+        out: &mut dyn Write,
         head: &str,
         states: impl IntoIterator<Item = State>,
     ) -> io::Result<()> {
@@ -97,7 +102,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn start(&self, out: &mut impl Write) -> io::Result<()> {
+    fn start(&self, out: &mut dyn Write) -> io::Result<()> {
         match *self.protocol.inputs() {
             Inputs::Margin(a, b) => writeln!(out, "inputs {} {}", self.name(a), self.name(b)),
             Inputs::Uniform(state) => writeln!(out, "start {}", self.name(state)),
@@ -115,7 +120,7 @@ impl Writer<'_> {
     }
 
     /// The outputs, the task and the marks by which a run is judged.
-    fn judgement(&self, out: &mut impl Write) -> io::Result<()> {
+    fn judgement(&self, out: &mut dyn Write) -> io::Result<()> {
         let protocol = self.protocol;
         let mut givers = vec![Vec::new(); protocol.outputs().len()];
         for (output, state) in protocol.outputs.iter().zip(0..) {
@@ -138,7 +143,7 @@ impl Writer<'_> {
         self.list(out, "backup", protocol.backups.iter().copied())
     }
 
-    fn rules(&self, out: &mut impl Write, table: &Table) -> io::Result<()> {
+    fn rules(&self, out: &mut dyn Write, table: &Table) -> io::Result<()> {
         let states = table.states() as State;
         let (mut forward, mut backward, mut written) = (Vec::new(), Vec::new(), 0);
         for (a, b) in (0..states).flat_map(|a| (a..states).map(move |b| (a, b))) {
@@ -167,7 +172,7 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn reactions(&self, out: &mut impl Write, network: &Network) -> io::Result<()> {
+    fn reactions(&self, out: &mut dyn Write, network: &Network) -> io::Result<()> {
         if let Some(volume) = network.volume {
             writeln!(out, "volume {volume:?}")?;
         }
@@ -187,7 +192,7 @@ impl Writer<'_> {
 
     fn meeting(
         &self,
-        out: &mut impl Write,
+        out: &mut dyn Write,
         from: (State, State),
         to: (State, State),
         sign: &str,
