@@ -143,10 +143,9 @@ impl Source {
 /// A digest of the protocol as we would write it, so that comments and layout do not count.
 fn digest(rules: &Rules, text: &str) -> String {
     let mut written = Vec::new();
-    let small = rules
-        .build(2)
-        .ok()
-        .filter(|protocol| protocol.states().len() <= MOST_STATES_REWRITTEN);
+    let small = (rules.states().len() <= MOST_STATES_REWRITTEN)
+        .then(|| rules.build(2).ok())
+        .flatten();
     let mut checksum = Checksum::default();
     match small.map(|protocol| rules::write(&protocol, &mut written)) {
         // The first line has the file's name.
