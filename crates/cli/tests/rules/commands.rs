@@ -1,11 +1,9 @@
 //! Rules files work in each command, on each engine.
 
-use crate::{ENGINES, Folder, rows_without};
+use crate::{APPROXIMATE, ENGINES, Folder, TIES, rows_without};
 use serde_json::{Value, json};
 use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, Gamma};
 
-const APPROXIMATE: &str = "data/protocols/approximate-majority.rules";
-const TIES: &str = "data/protocols/majority-with-ties.rules";
 /// What may differ between a built-in and its file.
 const OWN: [&str; 5] = [
     "protocol",
@@ -148,7 +146,7 @@ fn a_network_that_never_stops_needs_a_limit() {
 fn every_command_refuses_a_bad_file_by_its_line_and_writes_nothing() {
     let folder = Folder::new();
     folder.write("p.rules", "inputs A B\nA + B -> C k=1");
-    for command in ["run", "sweep -o out.csv", "describe"] {
+    for command in ["run", "sweep -o out.csv", "describe", "verify", "analyze"] {
         let message = folder.refused(&format!("populace {command} p.rules -n 5"));
         assert!(
             message.contains("p.rules, line 2: this changes the number of agents"),

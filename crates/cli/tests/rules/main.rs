@@ -1,6 +1,7 @@
 //! Rules files through the command, the page on writing them, and the Slurm script.
 #![cfg(unix)]
 
+mod analysis;
 mod commands;
 mod documented;
 mod slurm;
@@ -10,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs};
 
+const APPROXIMATE: &str = "data/protocols/approximate-majority.rules";
+const TIES: &str = "data/protocols/majority-with-ties.rules";
 const ENGINES: [&str; 5] = ["auto", "sequential", "gillespie", "batch", "leap"];
 
 fn repository() -> PathBuf {
