@@ -24,6 +24,9 @@ pub fn write(protocol: &Protocol, mut out: impl Write) -> io::Result<()> {
 fn write_to(protocol: &Protocol, out: &mut dyn Write) -> io::Result<()> {
     let names = protocol.states().iter().map(|name| spelled(name)).collect();
     let writer = Writer { protocol, names };
+    if writer.is_far_too_large() {
+        return Err(too_large());
+    }
     writer.file(&mut Meter(MAX_BYTES))?;
     let mut out = BufWriter::with_capacity(1 << 16, out);
     writer.file(&mut out)?;
@@ -78,6 +81,38 @@ impl Writer<'_> {
             Some(network) => self.reactions(out, network),
             None => self.rules(out, protocol.table()),
         }
+    }
+
+    /// Judges a large table by an even spread of its pairs, which is far quicker than counting.
+    fn is_far_too_large(&self) -> bool {
+        const SAMPLES: u64 = 200_000;
+        // Many times the error of such a sample.
+        const MARGIN: f64 = 1.25;
+        let states = self.names.len() as u64;
+        if self.protocol.network.is_some() || states < 2048 {
+            return false;
+        }
+        let (mut rules, mut bytes) = (0.0, 0.0);
+        for sample in 0..SAMPLES {
+            let golden = sample.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+            let (a, b) = (
+                (sample * states / SAMPLES) as State,
+                ((golden * states) >> 32) as State,
+            );
+            for o in self
+                .protocol
+                .table()
+                .outcomes(a, b)
+                .filter(|o| o.changes(a, b))
+            {
+                let names = [a, b, o.initiator, o.responder].map(|state| self.name(state).len());
+                rules += 1.0;
+                bytes += (names.iter().sum::<usize>() + ", -> , \n".len()) as f64;
+            }
+        }
+        // At best, one rule serves both orders of a pair.
+        let scale = (states * states) as f64 / 2.0 / SAMPLES as f64 / MARGIN;
+        rules * scale > MAX_RULES as f64 || bytes * scale > MAX_BYTES as f64
     }
 
     fn name(&self, state: State) -> &str {

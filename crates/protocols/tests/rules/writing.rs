@@ -68,3 +68,12 @@ fn a_protocol_too_large_to_read_back_is_refused_before_anything_is_written() {
     );
     assert!(out.is_empty());
 }
+
+#[test]
+fn a_protocol_of_many_states_and_few_rules_reads_back() {
+    let chain: String = (1..2100)
+        .map(|i| format!("2 S{} -> 2 S{i}\n", i - 1))
+        .collect();
+    let long = protocol(chain);
+    assert_same(&long, &protocol(written(&long)));
+}
