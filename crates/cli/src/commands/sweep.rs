@@ -172,7 +172,7 @@ impl Summary<'_> {
             Some(shard) => format!(
                 "This is shard {shard}; join the shards with: populace merge CSV... -o FILE\n"
             ),
-            None => format!("Summarize it with: populace report {path}\n"),
+            None => format!("Summarise it with: populace report {path}\n"),
         }
     }
 }
