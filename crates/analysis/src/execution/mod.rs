@@ -68,22 +68,7 @@ impl<'a> Execution<'a> {
             transitions: Vec::new(),
             bottleneck: None,
         };
-        let (mut walk, mut tally) = (execution.walk(), Tally::new(protocol.table()));
-        let (mut least, mut tightest) = (u128::MAX, None);
-        while execution.stop.is_none() && go_on(walk.steps()) {
-            execution.stop = walk.advance(|meeting, counts| {
-                tally.add(meeting);
-                let (a, b) = meeting.before;
-                let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
-                let product = u128::from(counts[0]) * u128::from(counts[1]);
-                if product < least && meeting.changes() {
-                    (least, tightest) = (product, Some((meeting, counts)));
-                }
-            });
-        }
-        (execution.end, execution.steps) = (walk.counts().to_vec(), walk.steps());
-        execution.transitions = tally.finish();
-        execution.bottleneck = tightest.map(|(meeting, c)| execution.measure(meeting, c));
+        execution.run(&mut go_on);
         Ok(execution)
     }
 
@@ -136,6 +121,26 @@ impl<'a> Execution<'a> {
         let won = |state| consensus.is_some() && self.protocol.output(state) == consensus;
         let standing = |state| (won(state), at_start(state));
         (standing(a) != standing(b)).then(|| std::cmp::min_by_key(a, b, |&state| standing(state)))
+    }
+
+    /// Not generic, so that the loop is compiled here, with this crate's optimisation.
+    fn run(&mut self, go_on: &mut dyn FnMut(u128) -> bool) {
+        let (mut walk, mut tally) = (self.walk(), Tally::new(self.protocol.table()));
+        let (mut least, mut tightest) = (u128::MAX, None);
+        while self.stop.is_none() && go_on(walk.steps()) {
+            self.stop = walk.advance(|meeting, counts| {
+                tally.add(meeting);
+                let (a, b) = meeting.before;
+                let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
+                let product = u128::from(counts[0]) * u128::from(counts[1]);
+                if product < least && meeting.changes() {
+                    (least, tightest) = (product, Some((meeting, counts)));
+                }
+            });
+        }
+        (self.end, self.steps) = (walk.counts().to_vec(), walk.steps());
+        self.transitions = tally.finish();
+        self.bottleneck = tightest.map(|(meeting, c)| self.measure(meeting, c));
     }
 
     fn agents(&self) -> u64 {

@@ -19,7 +19,7 @@ pub(super) fn run<'a>(
     start: &[u64],
     ordering: &Ordering,
     edits: &[Edit],
-    mut go_on: impl FnMut(u64) -> bool,
+    go_on: &mut dyn FnMut(u64) -> bool,
 ) -> Result<Replay<'a>, NoSurgery> {
     let mut replay = Replay {
         table: execution.protocol.table(),

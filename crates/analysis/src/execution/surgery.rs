@@ -46,7 +46,7 @@ pub struct Edit {
 #[non_exhaustive]
 pub enum NoSurgery {
     /// The protocol or the start is not one of majority.
-    #[error("surgery needs a majority protocol that starts in its two inputs")]
+    #[error("it needs a majority protocol that starts in its two inputs")]
     NotMajority,
     /// The execution did not decide.
     #[error("the execution does not end with the winner's output in all agents")]
@@ -110,11 +110,13 @@ impl Execution<'_> {
     pub fn surgery(
         &self,
         ordering: &Ordering,
-        go_on: impl FnMut(u64) -> bool,
+        mut go_on: impl FnMut(u64) -> bool,
     ) -> Result<Surgery, NoSurgery> {
         let (loser, lead) = self.loser_and_lead()?;
-        let known =
-            |drain: &Drain| (self.transitions).contains(&(drain.transition, drain.occurrences));
+        let known = |drain: &Drain| {
+            let tallied = (drain.transition, drain.occurrences);
+            drain.transition.needs(drain.state) == 1 && self.transitions.contains(&tallied)
+        };
         if ordering.drains.first().map(|d| d.state) != Some(loser)
             || !ordering.drains.iter().all(known)
         {
@@ -128,7 +130,7 @@ impl Execution<'_> {
         let mut start: Vec<u64> = self.start.iter().map(|count| count * copies).collect();
         start[usize::from(loser)] += extra;
         let edits = self.plan(ordering, extra)?;
-        let replayed = replay::run(self, &start, ordering, &edits, go_on)?;
+        let replayed = replay::run(self, &start, ordering, &edits, &mut go_on)?;
         Ok(Surgery {
             copies,
             extra,

@@ -79,8 +79,7 @@ fn find<'a>(args: &Args, case: &'a Case, seed: u64) -> Result<Findings<'a>> {
     let execution = execution.map_err(Error::input)?;
     let ordering = execution.ordering(args.threshold);
     let surgery = args.surgery.then(|| {
-        let ordering = (ordering.as_ref())
-            .map_err(|why| format!("it needs an ordering, and there is none: {why}"))?;
+        let ordering = (ordering.as_ref()).or(Err("it needs an ordering, and there is none"))?;
         let surgery = execution.surgery(ordering, |steps| {
             spinner.show(|| format!("{} steps replayed", grouped(steps)));
             !signals::received()

@@ -57,7 +57,9 @@ pub(super) fn write(out: &mut dyn Write, findings: &Findings, silence: bool) -> 
     } else {
         let values = cells(findings.worst());
         rows.extend(labels.into_iter().zip(values).map(<[String; 2]>::from));
-        rows[5][1] += &format!(" (until stable; {})", case.time_unit());
+        if findings.worst().time.is_some_and(f64::is_finite) {
+            rows[5][1] += &format!(" (until stable; {})", case.time_unit());
+        }
         table(out, &rows)?;
     }
 
@@ -97,7 +99,7 @@ fn write_starts(out: &mut dyn Write, findings: &Findings, labels: [String; 3]) -
     Ok(())
 }
 
-/// Twelve significant digits, all of which are right.
+/// Twelve significant digits; rounding errors can reach the next few.
 fn cells(numbers: Numbers) -> [String; 3] {
     [numbers.stable, numbers.doomed, numbers.time].map(|value| match value {
         None => "not computed".to_owned(),
