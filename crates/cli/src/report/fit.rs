@@ -163,7 +163,8 @@ impl Fit {
     /// The place and the mean of each point that can be fitted without bias.
     fn select(&mut self, points: &[Summary]) -> Vec<(Logs, f64)> {
         let exact = !self.approximate;
-        let reasons: [(&dyn Fn(&Summary) -> bool, &str); 4] = [
+        type Test<'a> = &'a dyn Fn(&Summary) -> bool;
+        let reasons: [(Test, &str); 4] = [
             (
                 &|s| exact && s.point.approximate,
                 "from the approximate leap engine",
