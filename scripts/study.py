@@ -49,22 +49,30 @@ def majority(study: Study) -> None:
         study.sweep(
             "majority-small",
             1,
-            f"{grid} --epsilon min,1e-5,1e-4,0.001,0.003,0.01,0.03,0.1",
+            f"{grid} --epsilon min,1e-4,0.001,0.01,0.1",
             full="-n 1e3..1e7 --trials 20",
             tiny="-n 1e3,3e3 --trials 4",
         ),
         study.sweep(
             "majority-large",
             2,
-            f"{grid} --epsilon min,1e-6,1e-4,0.01,0.1",
+            f"{grid} --epsilon min,1e-4,0.001,0.01,0.1",
             full="-n 1e8,1e9 --trials 4",
             tiny="-n 1e4 --trials 2",
         ),
     ]
+    # For small n the least of those ε are one point, so two more keep at least five apart.
+    study.sweep(
+        "majority-small",
+        1,
+        f"{grid} --epsilon 0.003,0.03",
+        full="-n 1e3..1e5 --trials 20",
+        tiny="-n 1e3 --trials 4",
+    )
     leap = study.sweep(
         "majority-leap",
         3,
-        f"{grid} --engine leap --epsilon min,1e-6,0.01 --trials 3",
+        f"{grid} --engine leap --epsilon min,1e-6,0.01 --trials 2",
         full="-n 1e12,1e15",
         tiny="-n 1e5",
     )
@@ -78,14 +86,14 @@ def leader_election(study: Study) -> None:
             "leader-election-small",
             4,
             "leader-election",
-            full="-n 1e3..1e7 --trials 100",
+            full="-n 1e3..1e7 --trials 40",
             tiny="-n 1e2..1e3:3 --trials 10",
         ),
         study.sweep(
             "leader-election-large",
             5,
             "leader-election",
-            full="-n 1e8,1e9 --trials 10",
+            full="-n 1e8,1e9 --trials 5",
             tiny="-n 1e4 --trials 4",
         ),
     ]
@@ -143,7 +151,7 @@ def comparison(study: Study) -> None:
             f"compare-n-{protocol}",
             6,
             f"{protocol} --margin 2",
-            full="-n 1e2..1e6 --trials 100",
+            full="-n 1e2..1e5 --trials 100",
             tiny="-n 1e2..1e4 --trials 10",
         )
         for protocol in protocols
@@ -167,7 +175,7 @@ def backup_rate(study: Study) -> None:
         "backup-rate",
         8,
         "phased-majority --margin 2 --set rho=8,9,10,11,12,13,14,15,16",
-        full="-n 1e3..1e5 --trials 100",
+        full="-n 1e3,1e4 --trials 100",
         tiny="-n 1e2,1e3 --trials 10",
     )
     study.report("backup-rate", [file], "--against rho --show backup")
