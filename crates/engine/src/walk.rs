@@ -7,6 +7,7 @@ use crate::population::Population;
 use crate::sample::{self, Generator};
 use crate::{Goal, State, Stop, Table, sequential, table::changes};
 use rand::SeedableRng;
+use std::hint::select_unpredictable;
 
 /// The most agents that are kept one by one: 128 MB.
 const MAX_KEPT_AGENTS: u64 = 1 << 26;
@@ -151,22 +152,30 @@ impl<'a> Walk<'a> {
         let steps = (self.limit - start).min(STEPS_AT_ONCE.into()) as u64;
         let mut rng = self.rng.clone();
         let (mut taken, mut changed, mut last_change) = (0, 0, 0);
-        while taken < steps {
-            taken += 1;
-            let (i, j) = sample::distinct_pair(&mut rng, agents.len() as u64);
-            let before = (agents[i as usize], agents[j as usize]);
-            let after = self.table.meet(before.0, before.1, &mut rng);
-            (agents[i as usize], agents[j as usize]) = after;
-            let meeting = Meeting {
-                step: start + u128::from(taken),
-                before,
-                after,
-            };
-            visit(meeting, &population.counts);
-            changed += u64::from(meeting.changes());
-            last_change = std::hint::select_unpredictable(meeting.changes(), taken, last_change);
-            if population.apply(before, after) {
-                break;
+        // As in the sequential engine, counting comes in a pass of its own. A goal ends the run, so
+        // it does no harm that the agents are then ahead of the counts.
+        let mut log = [((0, 0), (0, 0)); 64];
+        'run: while taken < steps {
+            let log = &mut log[..(steps - taken).min(64) as usize];
+            for (before, after) in log.iter_mut() {
+                let (i, j) = sample::distinct_pair(&mut rng, agents.len() as u64);
+                *before = (agents[i as usize], agents[j as usize]);
+                *after = self.table.meet(before.0, before.1, &mut rng);
+                (agents[i as usize], agents[j as usize]) = *after;
+            }
+            for &(before, after) in &*log {
+                taken += 1;
+                let meeting = Meeting {
+                    step: start + u128::from(taken),
+                    before,
+                    after,
+                };
+                visit(meeting, &population.counts);
+                changed += u64::from(meeting.changes());
+                last_change = select_unpredictable(meeting.changes(), taken, last_change);
+                if population.apply(before, after) {
+                    break 'run;
+                }
             }
         }
         (self.rng, population.steps) = (rng, start + u128::from(taken));

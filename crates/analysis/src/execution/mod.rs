@@ -128,15 +128,18 @@ impl<'a> Execution<'a> {
         let (mut walk, mut tally) = (self.walk(), Tally::new(self.protocol.table()));
         let (mut least, mut tightest) = (u128::MAX, None);
         while self.stop.is_none() && go_on(walk.steps()) {
-            self.stop = walk.advance(|meeting, counts| {
-                tally.add(meeting);
-                let (a, b) = meeting.before;
-                let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
-                let product = u128::from(counts[0]) * u128::from(counts[1]);
-                if product < least && meeting.changes() {
-                    (least, tightest) = (product, Some((meeting, counts)));
-                }
-            });
+            self.stop = walk.advance(
+                #[inline(always)]
+                |meeting, counts| {
+                    tally.add(meeting);
+                    let (a, b) = meeting.before;
+                    let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
+                    let product = u128::from(counts[0]) * u128::from(counts[1]);
+                    if product < least && meeting.changes() {
+                        (least, tightest) = (product, Some((meeting, counts)));
+                    }
+                },
+            );
         }
         (self.end, self.steps) = (walk.counts().to_vec(), walk.steps());
         self.transitions = tally.finish();

@@ -11,6 +11,7 @@ const DENSE_STATES: usize = 2048;
 
 pub(super) struct Tally<'a> {
     table: &'a Table,
+    states: usize,
     /// For a small table with no random rule, the meetings of each ordered pair. Counting the null
     /// ones too is cheaper than a branch.
     meetings: Vec<u64>,
@@ -22,6 +23,7 @@ impl<'a> Tally<'a> {
         let dense = table.states() <= DENSE_STATES && !table.is_random();
         Self {
             table,
+            states: table.states(),
             meetings: vec![0; if dense { table.states().pow(2) } else { 0 }],
             others: FxHashMap::default(),
         }
@@ -30,7 +32,7 @@ impl<'a> Tally<'a> {
     #[inline(always)]
     pub fn add(&mut self, meeting: Meeting) {
         let (a, b) = meeting.before;
-        let pair = usize::from(a) * self.table.states() + usize::from(b);
+        let pair = usize::from(a) * self.states + usize::from(b);
         match self.meetings.get_mut(pair) {
             Some(count) => *count += 1,
             None if meeting.changes() => self.add_other(meeting.before, meeting.after, 1),

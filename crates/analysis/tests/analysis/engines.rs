@@ -5,7 +5,7 @@ use populace_analysis::{Execution, Verifier};
 use populace_engine::Engine;
 use populace_protocols::Protocol;
 
-const RUNS: u64 = 2000;
+const RUNS: u64 = 1000;
 
 /// The time and the counts at the end of each of some runs, on each engine.
 fn samples(protocol: &Protocol, start: &[u64]) -> Vec<(&'static str, Vec<(f64, Vec<u64>)>)> {

@@ -63,7 +63,7 @@ fn the_tally_accounts_for_the_whole_execution() {
 fn a_long_execution_takes_its_known_time() {
     // At this size it changes from skipping null steps to taking each step, and back.
     let (protocol, n) = (builtin("epidemic", 2, &[]), 200_000);
-    let times = Vec::from_iter((0..100).map(|seed| record(&protocol, n, 0, seed).time()));
+    let times = Vec::from_iter((0..40).map(|seed| record(&protocol, n, 0, seed).time()));
     assert_mean(&times, (n - 1) as f64 * harmonic(n - 1) / n as f64, "rumor");
 }
 

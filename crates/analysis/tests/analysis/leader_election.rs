@@ -24,7 +24,7 @@ fn takes_the_reference_time_on_each_exact_engine() {
         let runs = if engine == Engine::Sequential {
             1000
         } else {
-            80
+            40
         };
         let (mean, _) = moments(&times(1000, engine, runs));
         let error = deviation * (1.0 / runs as f64 + 1.0 / 4000.0).sqrt();

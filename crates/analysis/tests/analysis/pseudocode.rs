@@ -48,6 +48,9 @@ struct Pseudocode {
     last_phase: u8,
     /// Whether to add the test that the prose has: that the two workers are in one phase.
     repaired: bool,
+    /// Whether every fall to the backup counts as a win for A, the majority. That can only help the
+    /// protocol, and agents then need not remember their inputs, which makes the chain far smaller.
+    trusts_backup: bool,
 }
 
 impl Pseudocode {
@@ -128,7 +131,7 @@ impl Definition for Pseudocode {
         let input = |a| Agent {
             kind: Worker(1, 2),
             prefers_a: a,
-            input_a: a,
+            input_a: a || self.trusts_backup,
             flag: true,
         };
         Inputs::Margin(input(true), input(false))
@@ -158,6 +161,7 @@ fn the_literal_reading_can_end_on_the_minority() {
     let literal = Pseudocode {
         last_phase: 3,
         repaired: false,
+        trusts_backup: true,
     };
     let protocol = Protocol::enumerate(literal).unwrap();
     let found = verify(&protocol, 7);
@@ -170,6 +174,7 @@ fn one_test_of_the_phases_makes_it_the_built_in_protocol() {
     let repaired = Pseudocode {
         last_phase: 7,
         repaired: true,
+        trusts_backup: false,
     };
     let ours = verify(&Protocol::enumerate(repaired).unwrap(), 5);
     let built_in = verify(&builtin("phased-majority", 5, &TINY_CLOCK), 5);
