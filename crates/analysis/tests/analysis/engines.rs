@@ -7,8 +7,11 @@ use populace_protocols::Protocol;
 
 const RUNS: u64 = 1000;
 
-/// The time and the counts at the end of each of some runs, on each engine.
-fn samples(protocol: &Protocol, start: &[u64]) -> Vec<(&'static str, Vec<(f64, Vec<u64>)>)> {
+/// The time and the counts at the end of a run.
+type End = (f64, Vec<u64>);
+
+/// Some runs on each engine.
+fn samples(protocol: &Protocol, start: &[u64]) -> Vec<(&'static str, Vec<End>)> {
     let agents = start.iter().sum();
     let simulate = |engine: Engine, seed| {
         let mut run = protocol.simulation(start.to_vec(), engine, seed).unwrap();
@@ -35,7 +38,7 @@ fn compare(protocol: &Protocol, start: &[u64]) {
     for (engine, runs) in samples(protocol, start) {
         let times: Vec<f64> = runs.iter().map(|run| run.0).collect();
         assert_mean(&times, time.unwrap(), engine);
-        let judge = |run: &(f64, Vec<u64>)| protocol.is_correct(start, &run.1).map(f64::from);
+        let judge = |run: &End| protocol.is_correct(start, &run.1).map(f64::from);
         if let Some(answers) = runs.iter().map(judge).collect::<Option<Vec<f64>>>() {
             assert_mean(&answers, right.unwrap(), engine);
         }

@@ -56,6 +56,12 @@ pub(super) fn execute(args: Args) -> Result<Exit> {
     (trial.seed, trial.max_time) = (args.seed.unwrap_or(trial.seed), args.max_time);
     let case = Case::new(&trial.setup)?;
     trial.check_stop(&case.protocol)?;
+    if case.protocol.timeline(case.agents, 0).is_continuous() {
+        terminal::warn(
+            "these tools are made for meetings of two agents, so a reaction of one agent is \
+             counted apart for each partner that it happens to meet",
+        );
+    }
     signals::defer();
     let findings = find(&args, &case, trial.seed)?;
     match args.json {
