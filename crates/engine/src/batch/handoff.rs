@@ -11,9 +11,10 @@ use crate::sample::Generator;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
 
-/// How often a thread polls, giving way to others each time, before it sleeps.
-const POLLS: u32 = 20000;
+/// How long a thread polls before it sleeps.
+const PATIENCE: Duration = Duration::from_millis(5);
 
 pub(super) struct Job {
     pub core: Core,
@@ -81,32 +82,28 @@ impl Handoff {
 
     /// Waits for the second thread, if it is at work.
     pub fn job(&self) -> MutexGuard<'_, Job> {
-        let poll = |_| {
-            self.shared
-                .job
-                .try_lock()
-                .inspect_err(|_| std::hint::spin_loop())
-                .ok()
-        };
-        (0..POLLS)
-            .find_map(poll)
-            .unwrap_or_else(|| self.shared.job.lock().expect("the core does not panic"))
+        let mut waiting_since = None;
+        loop {
+            if let Ok(job) = self.shared.job.try_lock() {
+                return job;
+            }
+            if waiting_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE / 50 {
+                return self.shared.job.lock().expect("the core does not panic");
+            }
+        }
     }
 }
 
 impl Shared {
     fn serve(&self, table: &Table) {
-        let mut idle = 0;
+        let mut idle_since = Instant::now();
         while !self.dismissed.load(Relaxed) {
             if self.offered.load(Relaxed) && self.offered.swap(false, Relaxed) {
                 if let Ok(mut job) = self.job.try_lock() {
                     job.complete(table);
                 }
-                idle = 0;
-            } else if idle < POLLS {
-                idle += 1;
-                std::hint::spin_loop();
-            } else {
+                idle_since = Instant::now();
+            } else if idle_since.elapsed() > PATIENCE {
                 thread::park();
             }
         }

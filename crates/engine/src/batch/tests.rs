@@ -149,6 +149,17 @@ fn every_cpu_path_gives_the_same_epochs() {
     assert_eq!(run(Level::fallback()), run(Level::new()));
 }
 
+#[test]
+fn a_second_thread_gives_the_same_epochs() {
+    let (table, start) = (Arc::new(clock_table(40)), [25_000_000; 40]);
+    let run = |parallel| {
+        let mut trial = Trial::new(&table, Reach::Paths, false);
+        trial.epochs.set_parallel(&table, parallel);
+        trial.run(&table, &start, 10_000_000, 5_000_000_000)
+    };
+    assert_eq!(run(true), run(false));
+}
+
 proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 

@@ -1,6 +1,7 @@
 //! One run: a population, an engine and the conditions that stop it.
 
 mod choice;
+mod pace;
 mod snapshot;
 mod stint;
 #[cfg(test)]
@@ -48,6 +49,7 @@ pub struct Simulation {
     /// Kept while another method runs, as a record of what epochs cost.
     bulk: Option<Box<Bulk>>,
     threads: usize,
+    pace: pace::Pace,
 }
 
 enum Method {
@@ -79,6 +81,7 @@ impl Simulation {
             wait: None,
             bulk: None,
             threads: 1,
+            pace: pace::Pace::default(),
         })
     }
 
@@ -115,8 +118,8 @@ impl Simulation {
         self.step_limit = limit.unwrap_or(LAST_STEP).min(LAST_STEP);
     }
 
-    /// Lets a large run use a second thread if `threads` is 2 or more. The default is 1. It never
-    /// changes the run.
+    /// Lets a large run use a second thread if `threads` is 2 or more, while that is measurably
+    /// faster. The default is 1. It never changes the run.
     pub fn set_threads(&mut self, threads: usize) {
         self.threads = threads;
     }
