@@ -12,7 +12,7 @@ CASES = [
     ("approximate-majority", 10**6, 10.0),
     ("approximate-majority", 10**9, 15.0),
     ("epidemic", 10**9, 15.0),
-    ("phased-majority", 10**6, 60.0),
+    ("phased-majority", 10**6, 15.0),
 ]
 
 
