@@ -18,7 +18,6 @@ struct Request {
     engine: Engine,
     /// The parallel time at which a run is cut off.
     time: Option<f64>,
-    threads: Option<usize>,
     #[serde(default)]
     seed: u64,
     /// Runs are repeated, with new seeds, for at least this long.
@@ -77,7 +76,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// Returns false if the run was abandoned.
 fn finish(run: &mut Simulation, request: &Request, clock: Option<Instant>) -> bool {
-    run.set_threads(request.threads.unwrap_or(1));
     run.set_step_limit(request.time.map(|time| (time * request.n as f64) as u128));
     while run.advance(u128::MAX).is_none() {
         if clock

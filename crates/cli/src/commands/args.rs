@@ -73,7 +73,7 @@ pub(super) struct TrialArgs {
     /// Stop at the step when a state's count first is >=, <= or == a number: 'A>=900', 'B<=10%'
     #[arg(long, value_name = "CONDITION")]
     pub until: Option<Until>,
-    /// Threads [default: all]. It never changes a result
+    /// The most threads; each run takes one [default: all]. It never changes a result
     #[arg(long, value_name = "J", value_parser = jobs, allow_negative_numbers = true)]
     pub jobs: Option<usize>,
 }

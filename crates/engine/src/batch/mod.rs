@@ -2,7 +2,6 @@
 
 mod core;
 mod grid;
-mod handoff;
 mod meeting;
 mod plan;
 mod program;
@@ -13,15 +12,14 @@ mod tests;
 use crate::sample::{Generator, lanes::LaneGenerator};
 use crate::{State, Table, cost};
 use fearless_simd::Level;
-use handoff::{Handoff, Job};
 use plan::Plan;
 use rand::SeedableRng;
 pub(crate) use schedule::Reach;
+use schedule::Schedule;
 use serde::{Deserialize, Serialize};
-use std::sync::Arc;
 
-/// The generators that epochs use beside the run's own. The core has one to itself, so that it
-/// gives the same result on any thread.
+/// The generators that epochs use beside the run's own. The core has one to itself, so that its
+/// result does not depend on when it runs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Streams {
     core: Generator,
@@ -43,12 +41,11 @@ impl Streams {
 
 pub(crate) struct Epochs {
     plan: Plan,
-    handoff: Handoff,
+    schedule: Schedule,
+    core: core::Core,
     pub streams: Streams,
     /// Whether to leave out the core, which is approximate.
     leap: bool,
-    /// Whether to offer the core to another thread.
-    parallel: bool,
     cpu: Level,
     /// Whether each state is one of the plan's.
     planned: Vec<bool>,
@@ -59,10 +56,10 @@ impl Epochs {
     pub fn new(table: &Table, leap: bool, streams: Streams) -> Self {
         Self {
             plan: Plan::new(table, &[0], Reach::Nothing, 0).expect("a plan with no meetings"),
-            handoff: Handoff::new(table.states()),
+            schedule: Schedule::default(),
+            core: core::Core::new(table.states()),
             streams,
             leap,
-            parallel: false,
             cpu: Level::new(),
             planned: vec![false; table.states()],
         }
@@ -108,13 +105,6 @@ impl Epochs {
         true
     }
 
-    pub fn set_parallel(&mut self, table: &Arc<Table>, parallel: bool) {
-        self.parallel = parallel && !self.leap && self.plan.reach != Reach::Nothing;
-        if self.parallel {
-            self.handoff.hire(table);
-        }
-    }
-
     /// Runs one epoch on `agents` agents, of about `length` steps and at most `limit`. Returns the
     /// number of steps, and whether the plan still covers the counts.
     pub fn run(
@@ -125,20 +115,18 @@ impl Epochs {
         (length, limit): (u64, u64),
         rng: &mut Generator,
     ) -> (u64, bool) {
-        let mut job = self.handoff.job();
-        let Job {
-            schedule,
-            core,
-            posted,
-            ..
-        } = &mut *job;
         if self.leaps() {
-            schedule.leap(rng, agents, length.min(limit));
+            self.schedule.leap(rng, agents, length.min(limit));
         } else {
-            schedule.draw(rng, agents, length, limit);
+            self.schedule.draw(rng, agents, length, limit);
         }
         let Self {
-            plan, streams, cpu, ..
+            plan,
+            schedule,
+            core,
+            streams,
+            cpu,
+            ..
         } = self;
         let Plan { program, reach, .. } = plan;
         for (cell, size) in plan
@@ -153,7 +141,7 @@ impl Epochs {
             program.set(cell, counts[usize::from(state)]);
         }
 
-        program.run(0..plan.core_levels, *cpu, &mut streams.lanes, rng);
+        program.run(*cpu, &mut streams.lanes, rng);
         core.start.clear();
         core.start.extend(
             plan.states
@@ -161,27 +149,7 @@ impl Epochs {
                 .zip(&plan.core)
                 .map(|(&state, &cell)| (state, program.get(cell))),
         );
-        *posted = Some((*reach, streams.core.clone()));
-        drop(job);
-        if self.parallel {
-            self.handoff.offer();
-        }
-        program.run(
-            plan.core_levels..program.levels(),
-            *cpu,
-            &mut streams.lanes,
-            rng,
-        );
-        let mut job = self.handoff.job();
-        job.complete(table);
-        let Job {
-            schedule,
-            core,
-            result,
-            ..
-        } = &mut *job;
-        let loops;
-        (loops, streams.core) = result.take().expect("the job is complete");
+        let loops = core.run(schedule, *reach, table, &mut streams.core);
 
         let (mut placed, mut covered) = (0, true);
         for &(state, cell) in &plan.results {

@@ -14,9 +14,8 @@ pub(super) struct Plan {
     /// Inputs: the count of each of `states`, and the numbers of components.
     pub counts: Vec<Cell>,
     pub sizes: Sizes<Cell>,
-    /// The core's share of each of `states`, and the number of levels that find it.
+    /// The core's share of each of `states`.
     pub core: Vec<Cell>,
-    pub core_levels: usize,
     /// The new counts outside the core, for all of `states` and more.
     pub results: Arrivals,
 }
@@ -94,7 +93,6 @@ impl Plan {
         done.extend(all.by_state(&untouched));
         Some(Self {
             results: planner.gather(done),
-            core_levels: planner.builder.ready_after(&core) as usize + 1,
             program: planner.builder.finish(),
             states: all.states,
             reach,

@@ -1,7 +1,6 @@
 //! One run: a population, an engine and the conditions that stop it.
 
 mod choice;
-mod pace;
 mod snapshot;
 mod stint;
 #[cfg(test)]
@@ -32,8 +31,8 @@ pub enum Stop {
     StepLimit,
 }
 
-/// A run of a [`Table`] from given counts. One seed gives one run, on any machine and with any
-/// number of threads, however often it is looked at.
+/// A run of a [`Table`] from given counts. One seed gives one run, on any CPU, however often it
+/// is looked at.
 pub struct Simulation {
     table: Arc<Table>,
     engine: Engine,
@@ -48,8 +47,6 @@ pub struct Simulation {
     wait: Option<u128>,
     /// Kept while another method runs, as a record of what epochs cost.
     bulk: Option<Box<Bulk>>,
-    threads: usize,
-    pace: pace::Pace,
 }
 
 enum Method {
@@ -80,8 +77,6 @@ impl Simulation {
             budget: 0,
             wait: None,
             bulk: None,
-            threads: 1,
-            pace: pace::Pace::default(),
         })
     }
 
@@ -116,12 +111,6 @@ impl Simulation {
     /// Stops the run after exactly this many steps from its start. Raise the limit to go on.
     pub fn set_step_limit(&mut self, limit: Option<u128>) {
         self.step_limit = limit.unwrap_or(LAST_STEP).min(LAST_STEP);
-    }
-
-    /// Lets a large run use a second thread if `threads` is 2 or more, while that is measurably
-    /// faster. The default is 1. It never changes the run.
-    pub fn set_threads(&mut self, threads: usize) {
-        self.threads = threads;
     }
 
     /// Replaces the population, whose size may change. Steps go on being counted.
