@@ -1,20 +1,14 @@
 //! Advances a population by guarded epochs.
 
-use crate::batch::{Epochs, Reach, Streams};
+use crate::batch::{Epochs, Streams};
 use crate::guard::Guard;
 use crate::population::Population;
 use crate::sample::{self, Generator};
-use crate::{Engine, State, Table, cost};
-
-/// Bounds a plan's memory, at about 100 MB.
-const MOST_DRAWS: usize = 1 << 20;
-const LARGE_PLAN: usize = 64;
+use crate::{Engine, State, Table};
 
 pub(crate) struct Bulk {
     pub epochs: Epochs,
     guard: Guard,
-    pub cost: cost::Epoch,
-    most_draws: usize,
 }
 
 impl Bulk {
@@ -25,90 +19,25 @@ impl Bulk {
         engine: Engine,
         streams: Streams,
     ) -> Self {
-        // More draws than this cost more than running every step of an epoch on its own.
-        let worthwhile = if engine == Engine::Auto {
-            agents / 8
-        } else {
-            u64::MAX
-        };
-        let most_draws = worthwhile.min(MOST_DRAWS as u64) as usize;
-        let epochs = Epochs::new(table, engine == Engine::Leap, streams);
-        let mut new = Self {
-            cost: epochs.cost(),
-            epochs,
+        let (kind, thrifty) = (engine.kind_of_epoch(), engine == Engine::Auto);
+        Self {
+            epochs: Epochs::new(table, (states, agents), kind, thrifty, streams),
             guard: Guard::default(),
-            most_draws,
-        };
-        new.plan(table, states, agents);
-        new
-    }
-
-    /// The plan depends on these arguments alone, so that a restored run has the same one.
-    fn plan(&mut self, table: &Table, states: &[State], agents: u64) {
-        if !self
-            .epochs
-            .plan(table, states, Reach::Paths, self.most_draws)
-        {
-            self.epochs.plan(table, states, Reach::Nothing, usize::MAX);
-        } else if self.epochs.cost().trees_would_pay(agents) {
-            self.epochs
-                .plan(table, states, Reach::Trees, self.most_draws);
-        }
-        self.cost = self.epochs.cost();
-        self.guard
-            .set_full_length(self.cost.best_length(agents), agents);
-    }
-
-    /// Plans again if the plan lacks one of the `occupied` states, or has many others.
-    pub fn prepare(&mut self, table: &Table, population: &Population, occupied: &[State]) {
-        if self.is_wasteful(occupied.len())
-            || !occupied.iter().all(|&state| self.epochs.covers(state))
-        {
-            self.replan(table, population);
         }
     }
 
-    fn replan(&mut self, table: &Table, population: &Population) {
-        let mut states = population.occupied();
-        // Planning takes time quadratic in the states, so a large plan should last: it keeps states
-        // that have just emptied, and takes in the neighbours of new ones, which tend to come next.
-        if states.len() >= LARGE_PLAN && !self.is_wasteful(states.len()) {
-            let (around, last) = (states.len() / 32, table.states() - 1);
-            let mut wanted: Vec<bool> = (0..=last)
-                .map(|state| self.epochs.covers(state as State))
-                .collect();
-            for new in states
-                .iter()
-                .filter(|&&state| !self.epochs.covers(state))
-                .map(|&state| usize::from(state))
-            {
-                wanted[new.saturating_sub(around)..=last.min(new + around)].fill(true);
-            }
-            let padded: Vec<State> = (0..)
-                .zip(wanted)
-                .filter_map(|(state, wanted)| wanted.then_some(state))
-                .collect();
-            if 4 * padded.len() <= 5 * states.len() {
-                states = padded;
-            }
-        }
-        self.plan(table, &states, population.agents);
-    }
-
-    fn is_wasteful(&self, occupied: usize) -> bool {
-        3 * self.epochs.states().len() > 4 * occupied + 3
-    }
-
-    /// The cost of a step in the next epoch, unless no epoch is safe. Needs [`Self::prepare`].
+    /// The cost of a step in the next epoch, unless no epoch is safe. Needs [`Epochs::prepare`].
     pub fn step_cost(&mut self, table: &Table, population: &Population) -> Option<f64> {
-        let safe = self.guard.assess(population, table, self.epochs.states());
-        safe.then(|| {
-            self.cost
-                .per_step(population.agents, self.guard.mean_length(population.agents))
-        })
+        let (safe, agents) = (self.is_safe(table, population), population.agents);
+        safe.then(|| (self.epochs.cost).per_step(agents, self.guard.mean_length(agents)))
     }
 
-    /// Runs one epoch of at most `room` steps, unless no epoch is safe. Needs [`Self::prepare`].
+    fn is_safe(&mut self, table: &Table, population: &Population) -> bool {
+        (self.guard).set_full_length(self.epochs.length, population.agents);
+        self.guard.assess(population, table, self.epochs.states())
+    }
+
+    /// Runs one epoch of at most `room` steps, unless no epoch is safe. Needs [`Epochs::prepare`].
     pub fn advance(
         &mut self,
         table: &Table,
@@ -116,7 +45,7 @@ impl Bulk {
         room: u64,
         rng: &mut Generator,
     ) -> bool {
-        if !self.guard.assess(population, table, self.epochs.states()) {
+        if !self.is_safe(table, population) {
             return false;
         }
         let length = self.guard.length;
@@ -147,7 +76,7 @@ impl Bulk {
         population.steps += u128::from(steps);
         population.recount_goals();
         if !covered {
-            self.replan(table, population);
+            self.epochs.replan(table, population);
         }
         let agrees = |&state: &State| {
             population.count(state) == 0
@@ -222,7 +151,7 @@ impl Bulk {
             covered &= self.epochs.covers(after.0) && self.epochs.covers(after.1);
         }
         if !covered {
-            self.replan(table, population);
+            self.epochs.replan(table, population);
         }
     }
 }

@@ -3,7 +3,7 @@
 //! The clock is never consulted, so that a seed gives one run everywhere. These numbers steer
 //! choices and so are part of the random stream: changing one changes the result of a seed.
 
-use crate::batch::Reach;
+use crate::batch::{Kind, Reach};
 
 /// The longest epoch, in parallel time.
 const LONGEST_EPOCH: f64 = 0.25;
@@ -11,6 +11,10 @@ const LONGEST_EPOCH: f64 = 0.25;
 const LEAP: f64 = 0.025;
 /// The most steps in an epoch that holds all of its agents in memory.
 const LONGEST_CORE_ONLY: f64 = 65_536.0;
+/// The most steps in a recorded epoch. Putting them in order takes up to 20 bytes each.
+const LONGEST_RECORDED: f64 = 4_194_304.0;
+/// What listing its changes multiplies the cost of an epoch by.
+const RECORDING: f64 = 2.0;
 
 /// The largest population for which `auto` keeps an array of agents.
 const LARGEST_ARRAY: u64 = 1 << 22;
@@ -42,25 +46,25 @@ pub(crate) struct Epoch {
     /// The part that does not depend on the epoch's length.
     pub fixed: f64,
     reach: Reach,
-    leap: bool,
+    kind: Kind,
 }
 
 impl Epoch {
     pub fn of_program(
         (levels, wide, narrow): (usize, usize, usize),
         reach: Reach,
-        leap: bool,
+        kind: Kind,
     ) -> Self {
         let fixed = SCHEDULE + 280.0 * levels as f64 + 23.0 * wide as f64 + 70.0 * narrow as f64;
-        Self { fixed, reach, leap }
+        Self { fixed, reach, kind }
     }
 
     /// A hopeful guess, to decide whether a plan is worth making.
-    pub fn guess(occupied: usize, leap: bool) -> Self {
+    pub fn guess(occupied: usize, kind: Kind) -> Self {
         Self {
             fixed: SCHEDULE + 350.0 * occupied as f64,
             reach: Reach::Paths,
-            leap,
+            kind,
         }
     }
 
@@ -71,7 +75,7 @@ impl Epoch {
             reach: Reach::Trees,
             ..*self
         };
-        !self.leap
+        self.kind == Kind::Exact
             && self.fixed < LARGEST_DEEPENED
             && deeper.least_per_step(agents) < self.least_per_step(agents)
     }
@@ -84,13 +88,17 @@ impl Epoch {
         let square = (tau / (1.0 + 5.0 * tau)) * (tau / (1.0 + 5.0 * tau));
         let (trees, knots) = (16.0 * square * TREE_EDGE, 67.0 * tau * square * KNOT_EDGE);
         // States come and go at a rate in parallel time, and each new one means a new plan.
-        self.fixed * (1.0 + 2.5 * tau) / length
-            + match self.reach {
-                _ if self.leap => 0.0,
-                Reach::Nothing => TREE_EDGE + 1.0 + knots,
-                Reach::Paths => trees + knots,
-                Reach::Trees => knots,
-            }
+        let fixed = self.fixed * (1.0 + 2.5 * tau) / length;
+        let core = match self.reach {
+            Reach::Nothing => TREE_EDGE + 1.0 + knots,
+            Reach::Paths => trees + knots,
+            Reach::Trees => knots,
+        };
+        match self.kind {
+            Kind::Exact => fixed + core,
+            Kind::Leap => fixed,
+            Kind::Recorded => RECORDING * (fixed + core),
+        }
     }
 
     pub fn least_per_step(&self, agents: u64) -> f64 {
@@ -99,7 +107,7 @@ impl Epoch {
 
     /// The cheapest length, in steps.
     pub fn best_length(&self, agents: u64) -> u64 {
-        if self.leap {
+        if self.kind == Kind::Leap {
             return ((LEAP * agents as f64).round() as u64).max(1);
         }
         // The search starts above the optimum that the largest components alone would give.
@@ -109,6 +117,9 @@ impl Epoch {
         let mut length = tau.min(LONGEST_EPOCH) * agents as f64;
         if self.reach == Reach::Nothing {
             length = length.min(LONGEST_CORE_ONLY.max(self.fixed));
+        }
+        if self.kind == Kind::Recorded {
+            length = length.min(LONGEST_RECORDED);
         }
         while self.per_step(agents, 0.875 * length) < self.per_step(agents, length) {
             length *= 0.875;

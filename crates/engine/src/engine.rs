@@ -1,11 +1,12 @@
 //! The engines that a user can choose from.
 
 use crate::Error;
+use crate::batch::Kind;
 use serde::{Deserialize, Serialize};
 use std::{fmt, str::FromStr};
 
 /// Up to this population, `auto` takes every step singly.
-pub(crate) const NEVER_BATCH_UP_TO: u64 = 4000;
+const NEVER_BATCH_UP_TO: u64 = 4000;
 
 /// How steps are carried out. All but [`Engine::Leap`] follow the model's exact law.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -49,6 +50,13 @@ impl Engine {
     /// Whether runs follow the model's law exactly.
     pub fn is_exact(self) -> bool {
         self != Self::Leap
+    }
+
+    pub(crate) fn kind_of_epoch(self) -> Kind {
+        match self {
+            Self::Leap => Kind::Leap,
+            _ => Kind::Exact,
+        }
     }
 
     /// Whether every change can be observed in a population of this size: no epochs are run.

@@ -33,6 +33,9 @@ pub(crate) struct Guard {
 
 impl Guard {
     pub fn set_full_length(&mut self, length: u64, agents: u64) {
+        if length == self.full_length {
+            return;
+        }
         // An epoch touches an agent with a chance below 2·length/agents.
         let touched = (2.0 * length as f64 / agents as f64).min(0.75);
         (self.full_length, self.crowd) = (length, (LN_RISK / libm::log(touched)).ceil() as u64);

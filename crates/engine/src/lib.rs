@@ -36,6 +36,7 @@
 
 mod batch;
 mod bulk;
+mod change;
 mod cost;
 mod engine;
 mod error;
@@ -43,6 +44,7 @@ mod gillespie;
 mod goal;
 mod guard;
 mod population;
+mod recorder;
 #[doc(hidden)]
 pub mod sample;
 mod sequential;
@@ -69,3 +71,6 @@ pub const MAX_AGENTS: u64 = 1_000_000_000_000_000;
 
 /// The most states that a table can have.
 pub const MAX_STATES: usize = 1 << 15;
+
+/// Step numbers stop here, far from overflow. Only waits for absurdly rare outcomes reach it.
+const LAST_STEP: u128 = 1 << 126;

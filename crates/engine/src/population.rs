@@ -76,6 +76,14 @@ impl Population {
         goals.position(|(goal, &count)| goal.is_met_by(count))
     }
 
+    /// Whether all agents, whose states lie within `states`, give one output.
+    pub fn has_consensus(&self, states: &[State]) -> bool {
+        let occupied = states.iter().filter(|&&state| self.count(state) > 0);
+        let mut outputs = occupied.map(|&state| self.outputs[usize::from(state)]);
+        let first = outputs.next();
+        outputs.all(|output| Some(output) == first)
+    }
+
     /// Moves two agents, as the step numbered `self.steps`. Returns whether a goal is now met.
     #[inline(always)]
     pub fn apply(&mut self, before: (State, State), after: (State, State)) -> bool {

@@ -1,51 +1,27 @@
-//! An exact run that shows every transition, which epochs and counts alone cannot.
+//! An exact run that accounts for every change, which counts alone cannot.
 //!
 //! Public for `populace-analysis` only; not part of the stable interface.
 
+use crate::batch::{Kind, Streams};
+pub use crate::change::Change;
 use crate::gillespie::Gillespie;
 use crate::population::Population;
-use crate::sample::{self, Generator};
-use crate::{Goal, State, Stop, Table, sequential, table::changes};
+pub use crate::recorder::Observer;
+use crate::recorder::Recorder;
+use crate::sample::Generator;
+use crate::{Goal, LAST_STEP, State, Stop, Table, cost};
 use rand::SeedableRng;
-use std::hint::select_unpredictable;
 
-/// The most agents that are kept one by one: 128 MB.
-const MAX_KEPT_AGENTS: u64 = 1 << 26;
-const STEPS_AT_ONCE: u64 = 1 << 18;
-const CHANGES_AT_ONCE: u64 = 1 << 13;
-/// Step numbers stop here, far from overflow.
-const LAST_STEP: u128 = 1 << 126;
+const CHANGES_AT_ONCE: u64 = 1 << 12;
+const EPOCHS_AT_ONCE: u64 = 16;
 
-/// One step: the initiator's and the responder's states.
-#[derive(Clone, Copy)]
-pub struct Meeting {
-    /// The number of the step, from 1.
-    pub step: u128,
-    /// The two states before it.
-    pub before: (State, State),
-    /// The two states after it.
-    pub after: (State, State),
-}
-
-impl Meeting {
-    /// Whether it changes the counts.
-    #[inline(always)]
-    pub fn changes(&self) -> bool {
-        changes(self.before, self.after)
-    }
-}
-
-/// A run that takes steps singly while many change something, and skips null steps otherwise.
+/// A run in recorded epochs while many steps change something, and change by change otherwise.
 pub struct Walk<'a> {
     table: &'a Table,
     population: Population,
     rng: Generator,
     limit: u128,
-    /// Empty while null steps are skipped.
-    agents: Vec<State>,
-    /// Changes to draw before it pays to list the agents again.
-    patience: u64,
-    last_change: u128,
+    recorder: Option<Recorder>,
 }
 
 impl<'a> Walk<'a> {
@@ -65,9 +41,7 @@ impl<'a> Walk<'a> {
             population,
             rng: Generator::seed_from_u64(seed),
             limit: limit.unwrap_or(LAST_STEP).min(LAST_STEP),
-            agents: Vec::new(),
-            patience: 0,
-            last_change: 0,
+            recorder: None,
         }
     }
 
@@ -81,107 +55,68 @@ impl<'a> Walk<'a> {
         self.population.steps
     }
 
-    /// Runs for some milliseconds. `visit` sees every step that changes the counts and some that do
-    /// not, each with the counts before it.
-    pub fn advance(&mut self, visit: impl FnMut(Meeting, &[u64])) -> Option<Stop> {
+    /// Runs for a moment, and returns the stop if one has been reached.
+    pub fn advance(&mut self, observer: &mut impl Observer) -> Option<Stop> {
         if let Some(goal) = self.population.met_goal() {
             return Some(Stop::Goal(goal));
         }
-        let (start, occupied) = (self.steps(), self.population.occupied());
-        let changed = if self.agents.is_empty() || start == self.limit {
-            let gillespie = Gillespie::new(&occupied, &self.population, self.table);
-            if gillespie.is_silent() {
-                self.population.steps = self.last_change;
-                return Some(Stop::Silent);
-            } else if start == self.limit {
-                return Some(Stop::StepLimit);
-            }
-            self.skip_null_steps(gillespie, visit)
-        } else {
-            self.take_each_step(visit)
-        };
-
-        // Drawing one change costs about as much as this many single steps.
-        let cost = u128::from(changed) * (8 + occupied.len() as u128 / 2);
-        let (steps, agents) = (self.steps() - start, self.population.agents);
-        self.patience = self.patience.saturating_sub(changed);
-        let may_list = self.patience == 0 && agents <= MAX_KEPT_AGENTS;
-        if cost < steps && !self.agents.is_empty() {
-            (self.agents, self.patience) = (Vec::new(), agents / 16);
-        } else if cost > 2 * steps && self.agents.is_empty() && may_list {
-            self.agents = sequential::agents_of(&self.population);
+        let occupied = self.population.occupied();
+        let gillespie = Gillespie::new(&occupied, &self.population, self.table);
+        if gillespie.is_silent() {
+            return Some(Stop::Silent);
+        } else if self.steps() == self.limit {
+            return Some(Stop::StepLimit);
+        }
+        let change = cost::gillespie_change(occupied.len(), self.table.is_random());
+        let step = change * gillespie.change_chance(self.population.agents);
+        if !self.take_epochs(&occupied, step, observer) {
+            self.take_changes(gillespie, observer);
         }
         None
     }
 
-    /// Returns the number of changes.
-    fn skip_null_steps(
+    /// Returns false, with no step taken, if a step in an epoch would cost more than `rival`.
+    fn take_epochs(
         &mut self,
-        mut gillespie: Gillespie,
-        mut visit: impl FnMut(Meeting, &[u64]),
-    ) -> u64 {
+        occupied: &[State],
+        rival: f64,
+        observer: &mut impl Observer,
+    ) -> bool {
+        let (table, population, rng) = (self.table, &mut self.population, &mut self.rng);
+        let agents = population.agents;
+        if cost::Epoch::guess(occupied.len(), Kind::Recorded).least_per_step(agents) > rival {
+            return false;
+        }
+        let new = || Recorder::new(table, occupied, agents, Streams::new(rng));
+        let recorder = self.recorder.get_or_insert_with(new);
+        recorder.epochs.prepare(table, population, occupied);
+        if recorder.epochs.cost.least_per_step(agents) > rival {
+            return false;
+        }
+        for _ in 0..EPOCHS_AT_ONCE {
+            let room = self.limit - population.steps;
+            if room == 0 || recorder.advance(table, population, room, rng, observer) {
+                break;
+            }
+        }
+        true
+    }
+
+    fn take_changes(&mut self, mut gillespie: Gillespie, observer: &mut impl Observer) {
         let population = &mut self.population;
-        let mut changed = 0;
-        while changed < CHANGES_AT_ONCE && !gillespie.is_silent() {
+        for _ in 0..CHANGES_AT_ONCE {
             let wait = gillespie.wait(population.agents, &mut self.rng);
             if wait >= self.limit - population.steps {
                 population.steps = self.limit;
                 break;
             }
-            let step = population.steps + wait + 1;
-            (population.steps, self.last_change) = (step, step);
-            changed += 1;
+            population.steps += wait + 1;
             let (before, after) = gillespie.draw(self.table, &mut self.rng);
-            let meeting = Meeting {
-                step,
-                before,
-                after,
-            };
-            visit(meeting, &population.counts);
-            if population.apply(before, after) {
+            let change = Change { before, after };
+            observer.change(change, population.steps, &population.counts);
+            if population.apply(before, after) || gillespie.is_silent() {
                 break;
             }
         }
-        changed
-    }
-
-    /// Returns the number of changes.
-    fn take_each_step(&mut self, mut visit: impl FnMut(Meeting, &[u64])) -> u64 {
-        let (population, agents) = (&mut self.population, &mut self.agents[..]);
-        let start = population.steps;
-        let steps = (self.limit - start).min(STEPS_AT_ONCE.into()) as u64;
-        let mut rng = self.rng.clone();
-        let (mut taken, mut changed, mut last_change) = (0, 0, 0);
-        // As in the sequential engine, counting comes in a pass of its own. A goal ends the run, so
-        // it does no harm that the agents are then ahead of the counts.
-        let mut log = [((0, 0), (0, 0)); 64];
-        'run: while taken < steps {
-            let log = &mut log[..(steps - taken).min(64) as usize];
-            for (before, after) in log.iter_mut() {
-                let (i, j) = sample::distinct_pair(&mut rng, agents.len() as u64);
-                *before = (agents[i as usize], agents[j as usize]);
-                *after = self.table.meet(before.0, before.1, &mut rng);
-                (agents[i as usize], agents[j as usize]) = *after;
-            }
-            for &(before, after) in &*log {
-                taken += 1;
-                let meeting = Meeting {
-                    step: start + u128::from(taken),
-                    before,
-                    after,
-                };
-                visit(meeting, &population.counts);
-                changed += u64::from(meeting.changes());
-                last_change = select_unpredictable(meeting.changes(), taken, last_change);
-                if population.apply(before, after) {
-                    break 'run;
-                }
-            }
-        }
-        (self.rng, population.steps) = (rng, start + u128::from(taken));
-        if changed > 0 {
-            self.last_change = start + u128::from(last_change);
-        }
-        changed
     }
 }

@@ -8,11 +8,11 @@ mod tally;
 use crate::error::check_counts;
 use crate::{Error, Transition};
 pub use ordering::{Conditions, Drain, NoOrdering, Ordering};
-use populace_engine::walk::{Meeting, Walk};
+use populace_engine::walk::Walk;
 use populace_engine::{State, Stop};
 use populace_protocols::{Inputs, Protocol};
 pub use surgery::{Edit, NoSurgery, Surgery};
-use tally::Tally;
+use tally::{Tally, Tightest};
 
 /// An exact run, of which only a tally is kept. Surgery draws its steps again from the seed, so
 /// memory does not grow with its length.
@@ -125,25 +125,13 @@ impl<'a> Execution<'a> {
 
     /// Not generic, so that the loop is compiled here, with this crate's optimisation.
     fn run(&mut self, go_on: &mut dyn FnMut(u128) -> bool) {
-        let (mut walk, mut tally) = (self.walk(), Tally::new(self.protocol.table()));
-        let (mut least, mut tightest) = (u128::MAX, None);
+        let (mut walk, mut tally) = (self.walk(), Tally::default());
         while self.stop.is_none() && go_on(walk.steps()) {
-            self.stop = walk.advance(
-                #[inline(always)]
-                |meeting, counts| {
-                    tally.add(meeting);
-                    let (a, b) = meeting.before;
-                    let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
-                    let product = u128::from(counts[0]) * u128::from(counts[1]);
-                    if product < least && meeting.changes() {
-                        (least, tightest) = (product, Some((meeting, counts)));
-                    }
-                },
-            );
+            self.stop = walk.advance(&mut tally);
         }
         (self.end, self.steps) = (walk.counts().to_vec(), walk.steps());
-        self.transitions = tally.finish();
-        self.bottleneck = tightest.map(|(meeting, c)| self.measure(meeting, c));
+        self.transitions = tally.transitions();
+        self.bottleneck = tally.tightest.map(|tightest| self.measure(tightest));
     }
 
     fn agents(&self) -> u64 {
@@ -165,17 +153,22 @@ impl<'a> Execution<'a> {
         Walk::new(table, self.start.clone(), goal, self.step_limit, self.seed)
     }
 
-    fn measure(&self, meeting: Meeting, counts: [u64; 2]) -> Bottleneck {
-        let transition = Transition::new(meeting.before, meeting.after);
-        let alike = meeting.before.0 == meeting.before.1;
+    fn measure(&self, tightest: Tightest) -> Bottleneck {
+        let Tightest {
+            change,
+            step,
+            counts,
+        } = tightest;
+        let transition = Transition::new(change.before, change.after);
+        let alike = change.before.0 == change.before.1;
         let pairs = counts[0] as f64 * (counts[1] - u64::from(alike)) as f64;
         let (agents, table) = (self.agents(), self.protocol.table());
         let steps = agents as f64 * (agents - 1) as f64 / (pairs * transition.chance(table));
         Bottleneck {
             transition,
             counts,
-            product: u128::from(counts[0]) * u128::from(counts[1]),
-            time: self.time_of(meeting.step),
+            product: tally::product(counts),
+            time: self.time_of(step),
             expected_wait: steps / self.protocol.timeline(agents, self.seed).steps_per_time(),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::{Edit, Execution, NoSurgery, Ordering};
 use crate::Transition;
+use populace_engine::walk::{Change, Observer};
 use populace_engine::{State, Table};
 
 /// The joined population.
@@ -11,6 +12,8 @@ pub(super) struct Replay<'a> {
     pub steps: u64,
     /// The first step that could not be taken.
     illegal: Option<u64>,
+    /// The transition that this copy is cut short of, and how many of it are still to be kept.
+    kept: Option<(Transition, u64)>,
 }
 
 /// Replays the copies of `execution` with their `edits`, from `start`.
@@ -26,6 +29,7 @@ pub(super) fn run<'a>(
         counts: start.to_vec(),
         steps: 0,
         illegal: None,
+        kept: None,
     };
     let mut check = |replay: &Replay| match replay.illegal {
         Some(step) => Err(NoSurgery::Illegal(step)),
@@ -35,24 +39,13 @@ pub(super) fn run<'a>(
     let edited = ordering.drains.iter().zip(edits).rev();
     let kept =
         edited.map(|(drain, edit)| Some((edit.transition, drain.occurrences - edit.removed)));
-    for mut kept in [None].into_iter().chain(kept) {
+    for kept in [None].into_iter().chain(kept) {
+        replay.kept = kept;
         let mut walk = execution.walk();
         // An execution that its caller ended has no stop of its own.
         let mut stopped = false;
         while !stopped && walk.steps() < execution.steps {
-            let stop = walk.advance(|meeting, _| {
-                let transition = Transition::new(meeting.before, meeting.after);
-                match &mut kept {
-                    _ if !meeting.changes() => {}
-                    Some((cut, 0)) if *cut == transition => {}
-                    Some((cut, left)) if *cut == transition => {
-                        *left -= 1;
-                        replay.step(transition);
-                    }
-                    _ => replay.step(transition),
-                }
-            });
-            stopped = stop.is_some();
+            stopped = walk.advance(&mut replay).is_some();
             check(&replay)?;
         }
     }
@@ -69,6 +62,24 @@ pub(super) fn run<'a>(
         return Err(NoSurgery::Illegal(replay.steps));
     }
     Ok(replay)
+}
+
+impl Observer for Replay<'_> {
+    fn change(&mut self, change: Change, _: u128, _: &[u64]) {
+        let transition = Transition::new(change.before, change.after);
+        match &mut self.kept {
+            Some((cut, 0)) if *cut == transition => {}
+            Some((cut, left)) if *cut == transition => {
+                *left -= 1;
+                self.step(transition);
+            }
+            _ => self.step(transition),
+        }
+    }
+
+    fn accept(&mut self, _: &[(Change, u64)], _: impl Fn(State) -> u64) -> bool {
+        false
+    }
 }
 
 impl Replay<'_> {

@@ -1,63 +1,72 @@
-//! How often each transition happens.
+//! How often each transition happens, and the step with the least product of counts.
 
 use crate::Transition;
-use populace_engine::walk::Meeting;
-use populace_engine::{State, Table};
+use populace_engine::State;
+use populace_engine::walk::{Change, Observer};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 
-/// Up to this many states, every pair has a counter: 32 MB at the limit.
-const DENSE_STATES: usize = 2048;
-
-pub(super) struct Tally<'a> {
-    table: &'a Table,
-    states: usize,
-    /// For a small table with no random rule, the meetings of each ordered pair. Counting the null
-    /// ones too is cheaper than a branch.
-    meetings: Vec<u64>,
-    others: FxHashMap<Transition, u64>,
+/// A change, and the counts of its reactants just before it, in the order of their states.
+#[derive(Clone, Copy)]
+pub(super) struct Tightest {
+    pub change: Change,
+    pub step: u128,
+    pub counts: [u64; 2],
 }
 
-impl<'a> Tally<'a> {
-    pub fn new(table: &'a Table) -> Self {
-        let dense = table.states() <= DENSE_STATES && !table.is_random();
-        Self {
-            table,
-            states: table.states(),
-            meetings: vec![0; if dense { table.states().pow(2) } else { 0 }],
-            others: FxHashMap::default(),
+#[derive(Default)]
+pub(super) struct Tally {
+    changes: FxHashMap<Change, u64>,
+    pub tightest: Option<Tightest>,
+}
+
+impl Observer for Tally {
+    #[inline]
+    fn change(&mut self, change: Change, step: u128, counts: &[u64]) {
+        *self.changes.entry(change).or_default() += 1;
+        let (a, b) = change.before;
+        let counts = [a.min(b), a.max(b)].map(|state| counts[usize::from(state)]);
+        if product(counts) < self.least_product() {
+            self.tightest = Some(Tightest {
+                change,
+                step,
+                counts,
+            });
         }
     }
 
-    #[inline(always)]
-    pub fn add(&mut self, meeting: Meeting) {
-        let (a, b) = meeting.before;
-        let pair = usize::from(a) * self.states + usize::from(b);
-        match self.meetings.get_mut(pair) {
-            Some(count) => *count += 1,
-            None if meeting.changes() => self.add_other(meeting.before, meeting.after, 1),
-            None => {}
-        }
-    }
-
-    /// The transitions that changed the counts, the most frequent first.
-    pub fn finish(mut self) -> Vec<(Transition, u64)> {
-        let (table, meetings) = (self.table, std::mem::take(&mut self.meetings));
-        for (pair, count) in meetings.into_iter().enumerate().filter(|e| e.1 > 0) {
-            let (a, b) = (pair / table.states(), pair % table.states());
-            let (a, b) = (a as State, b as State);
-            for outcome in table.outcomes(a, b).filter(|o| o.changes(a, b)) {
-                self.add_other((a, b), (outcome.initiator, outcome.responder), count);
+    /// The order matters only if one of the changes may be the tightest so far.
+    fn accept(&mut self, changes: &[(Change, u64)], least: impl Fn(State) -> u64) -> bool {
+        let record = self.least_product();
+        let is_loose = |(a, b)| product([a, b].map(|state| least(state).max(1))) >= record;
+        let accepted = changes.iter().all(|(change, _)| is_loose(change.before));
+        if accepted {
+            for &(change, times) in changes {
+                *self.changes.entry(change).or_default() += times;
             }
         }
-        let mut all: Vec<_> = self.others.into_iter().collect();
+        accepted
+    }
+}
+
+impl Tally {
+    fn least_product(&self) -> u128 {
+        self.tightest.map_or(u128::MAX, |t| product(t.counts))
+    }
+
+    /// The most frequent first.
+    pub fn transitions(&self) -> Vec<(Transition, u64)> {
+        let mut merged = FxHashMap::default();
+        for (change, times) in &self.changes {
+            let transition = Transition::new(change.before, change.after);
+            *merged.entry(transition).or_default() += times;
+        }
+        let mut all: Vec<_> = merged.into_iter().collect();
         all.sort_unstable_by_key(|&(transition, count)| (Reverse(count), transition));
         all
     }
+}
 
-    #[inline(never)]
-    fn add_other(&mut self, before: (State, State), after: (State, State), count: u64) {
-        let transition = Transition::new(before, after);
-        *self.others.entry(transition).or_default() += count;
-    }
+pub(super) fn product([first, second]: [u64; 2]) -> u128 {
+    u128::from(first) * u128::from(second)
 }

@@ -2,7 +2,8 @@
 
 use crate::support::*;
 use populace_analysis::{Execution, LowerBound, NoOrdering, Ordering};
-use populace_engine::Stop;
+use populace_engine::walk::{Change, Observer, Walk};
+use populace_engine::{State, Stop};
 use populace_protocols::Protocol;
 
 pub fn record(protocol: &Protocol, agents: u64, margin: i64, seed: u64) -> Execution<'_> {
@@ -59,9 +60,64 @@ fn the_tally_accounts_for_the_whole_execution() {
     }
 }
 
+/// Takes every change singly, and keeps the first step with the least product.
+#[derive(Default)]
+struct Thorough {
+    changes: u64,
+    epochs: u64,
+    tightest: Option<(u128, u128)>,
+}
+
+impl Observer for Thorough {
+    fn change(&mut self, change: Change, step: u128, counts: &[u64]) {
+        let count = |state: State| u128::from(counts[usize::from(state)]);
+        let (a, b) = change.before;
+        assert!(count(a) > 0 && count(b) > u128::from(a == b));
+        let this = (count(a) * count(b), step);
+        self.tightest = Some(self.tightest.map_or(this, |least| least.min(this)));
+        self.changes += 1;
+    }
+
+    fn accept(&mut self, _: &[(Change, u64)], _: impl Fn(State) -> u64) -> bool {
+        self.epochs += 1;
+        false
+    }
+}
+
+#[test]
+fn epochs_that_are_only_tallied_hide_no_bottleneck() {
+    for (name, n, seeds) in [
+        ("phased-majority", 50_000, 3),
+        ("leader-election", 50_000, 1),
+        ("approximate-majority", 20_000, 20),
+    ] {
+        let (protocol, limit) = (builtin(name, n, &[]), Some(60 * u128::from(n)));
+        for seed in 0..seeds {
+            let (start, goal) = (start(&protocol, n, 2), protocol.stable_goal());
+            let execution = Execution::record(&protocol, start.clone(), seed, limit, |_| true);
+            let mut walk = Walk::new(protocol.table(), start, goal, limit, seed);
+            let (execution, mut all) = (execution.unwrap(), Thorough::default());
+            while walk.advance(&mut all).is_none() {}
+            let (bottleneck, (product, step)) =
+                (execution.bottleneck().unwrap(), all.tightest.unwrap());
+            assert!(all.epochs > 10, "{name}");
+            assert_eq!(
+                (execution.end(), execution.steps()),
+                (walk.counts(), walk.steps())
+            );
+            assert_eq!(
+                execution.transitions().iter().map(|t| t.1).sum::<u64>(),
+                all.changes
+            );
+            assert_eq!(bottleneck.product, product);
+            assert_close(Some(bottleneck.time), step as f64 / n as f64);
+        }
+    }
+}
+
 #[test]
 fn a_long_execution_takes_its_known_time() {
-    // At this size it changes from skipping null steps to taking each step, and back.
+    // At this size it changes from skipping null steps to epochs, and back.
     let (protocol, n) = (builtin("epidemic", 2, &[]), 200_000);
     let times = Vec::from_iter((0..40).map(|seed| record(&protocol, n, 0, seed).time()));
     assert_mean(&times, (n - 1) as f64 * harmonic(n - 1) / n as f64, "rumor");

@@ -1,6 +1,7 @@
 //! The core of an epoch: the components that are too rare to run by counts, agent by agent.
 
 use super::schedule::{Reach, Schedule};
+use crate::change::Change;
 use crate::sample::{Generator, shuffle};
 use crate::{State, Table};
 use rand::Rng;
@@ -9,6 +10,8 @@ use std::hint::select_unpredictable;
 pub(super) struct Core {
     /// The number of agents that start in each state.
     pub start: Vec<(State, u64)>,
+    /// The steps of a recorded epoch, null ones too, in the order in which they ran.
+    pub log: Vec<Change>,
     /// The number that end in each state, in four tallies, so that increments do not wait on one
     /// another.
     ended: Vec<[u32; 4]>,
@@ -22,6 +25,7 @@ impl Core {
         let ended = vec![[0; 4]; states];
         Self {
             start: Vec::new(),
+            log: Vec::new(),
             ended,
             agents: Vec::new(),
             open_ends: Vec::new(),
@@ -30,7 +34,7 @@ impl Core {
     }
 
     /// Runs the components beyond `reach`. Returns the number of self-loops, which are no steps.
-    pub fn run(
+    pub fn run<const RECORDED: bool>(
         &mut self,
         schedule: &Schedule,
         reach: Reach,
@@ -42,7 +46,9 @@ impl Core {
         self.line_up(&mut local);
         let loops = self.tie_knots(schedule, &mut local);
 
-        let mut runner = Runner {
+        self.log.clear();
+        let mut runner = Runner::<RECORDED> {
+            log: &mut self.log,
             agents: &mut self.agents,
             table,
             rng: local,
@@ -66,6 +72,21 @@ impl Core {
             }
         }
         loops
+    }
+
+    /// Cuts the log into parts that share no agent, in the order of [`Self::run`]. The edges of all
+    /// knots are one part, as they are shuffled already.
+    pub fn components(&self, schedule: &Schedule, reach: Reach) -> impl Iterator<Item = &[Change]> {
+        let [trees, paths, lone] = match reach {
+            Reach::Nothing => [schedule.trees.total(), schedule.paths, schedule.lone],
+            Reach::Paths => [schedule.trees.total(), 0, 0],
+            Reach::Trees => [0; 3],
+        };
+        let (trees, rest) = self.log.split_at(3 * trees as usize);
+        let (paths, rest) = rest.split_at(2 * paths as usize);
+        let (lone, knots) = rest.split_at(lone as usize);
+        let small = trees.chunks(3).chain(paths.chunks(2)).chain(lone.chunks(1));
+        small.chain([knots])
     }
 
     /// The number of agents that ended in this state. It is handed out once.
@@ -127,13 +148,14 @@ impl Core {
 }
 
 /// Uses up a line of agents from its front.
-struct Runner<'a> {
+struct Runner<'a, const RECORDED: bool> {
+    log: &'a mut Vec<Change>,
     agents: &'a mut [State],
     table: &'a Table,
     rng: Generator,
 }
 
-impl Runner<'_> {
+impl<const RECORDED: bool> Runner<'_, RECORDED> {
     /// Runs `times` components of `AGENTS` agents, each with these edges in this order.
     #[inline(always)]
     fn repeat<const AGENTS: usize, const EDGES: usize>(
@@ -177,7 +199,11 @@ impl Runner<'_> {
                 select_unpredictable(coins & 1 == 0, b, a),
             )
         };
-        let (initiator, responder) = order((a, b));
-        order(self.table.meet(initiator, responder, &mut self.rng))
+        let before = order((a, b));
+        let after = self.table.meet(before.0, before.1, &mut self.rng);
+        if RECORDED {
+            self.log.push(Change { before, after });
+        }
+        order(after)
     }
 }

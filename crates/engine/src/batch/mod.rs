@@ -5,6 +5,8 @@ mod grid;
 mod meeting;
 mod plan;
 mod program;
+mod record;
+mod replan;
 mod schedule;
 #[cfg(test)]
 mod tests;
@@ -18,8 +20,7 @@ pub(crate) use schedule::Reach;
 use schedule::Schedule;
 use serde::{Deserialize, Serialize};
 
-/// The generators that epochs use beside the run's own. The core has one to itself, so that its
-/// result does not depend on when it runs.
+/// The generators of an epoch's core and of its vector draws, beside the run's own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Streams {
     core: Generator,
@@ -39,29 +40,56 @@ impl Streams {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Exact,
+    /// Leaves out the core, which is approximate.
+    Leap,
+    /// Exact, and also counts each kind of change, which takes more draws.
+    Recorded,
+}
+
 pub(crate) struct Epochs {
     plan: Plan,
+    pub cost: cost::Epoch,
+    /// The cheapest length for this plan, in steps.
+    pub length: u64,
+    most_draws: usize,
     schedule: Schedule,
     core: core::Core,
     pub streams: Streams,
-    /// Whether to leave out the core, which is approximate.
-    leap: bool,
     cpu: Level,
     /// Whether each state is one of the plan's.
     planned: Vec<bool>,
 }
 
 impl Epochs {
-    /// Epochs that are not yet planned for any counts.
-    pub fn new(table: &Table, leap: bool, streams: Streams) -> Self {
-        Self {
-            plan: Plan::new(table, &[0], Reach::Nothing, 0).expect("a plan with no meetings"),
+    fn with_plan(table: &Table, plan: Plan, agents: u64, streams: Streams) -> Self {
+        let mut new = Self {
+            cost: plan.cost(),
+            length: plan.cost().best_length(agents),
+            plan,
+            most_draws: usize::MAX,
             schedule: Schedule::default(),
             core: core::Core::new(table.states()),
             streams,
-            leap,
             cpu: Level::new(),
             planned: vec![false; table.states()],
+        };
+        new.mark_planned(true);
+        new
+    }
+
+    fn set_plan(&mut self, plan: Plan, agents: u64) {
+        self.mark_planned(false);
+        (self.cost, self.plan) = (plan.cost(), plan);
+        self.length = self.cost.best_length(agents);
+        self.mark_planned(true);
+    }
+
+    fn mark_planned(&mut self, planned: bool) {
+        for &state in &self.plan.states {
+            self.planned[usize::from(state)] = planned;
         }
     }
 
@@ -74,35 +102,8 @@ impl Epochs {
         self.planned[usize::from(state)]
     }
 
-    fn leaps(&self) -> bool {
-        self.leap && self.plan.reach != Reach::Nothing
-    }
-
-    pub fn cost(&self) -> cost::Epoch {
-        cost::Epoch::of_program(self.plan.program.size(), self.plan.reach, self.leaps())
-    }
-
-    /// Plans for counts whose occupied states are among `states`. If that takes more than
-    /// `most_draws` draws, it returns false and keeps the old plan.
-    pub fn plan(
-        &mut self,
-        table: &Table,
-        states: &[State],
-        reach: Reach,
-        most_draws: usize,
-    ) -> bool {
-        let Some(plan) = Plan::new(table, states, reach, most_draws) else {
-            return false;
-        };
-        self.plan
-            .states
-            .iter()
-            .for_each(|&state| self.planned[usize::from(state)] = false);
-        states
-            .iter()
-            .for_each(|&state| self.planned[usize::from(state)] = true);
-        self.plan = plan;
-        true
+    pub fn covers_all(&self, states: &[State]) -> bool {
+        states.iter().all(|&state| self.covers(state))
     }
 
     /// Runs one epoch on `agents` agents, of about `length` steps and at most `limit`. Returns the
@@ -115,7 +116,7 @@ impl Epochs {
         (length, limit): (u64, u64),
         rng: &mut Generator,
     ) -> (u64, bool) {
-        if self.leaps() {
+        if self.plan.working_kind() == Kind::Leap {
             self.schedule.leap(rng, agents, length.min(limit));
         } else {
             self.schedule.draw(rng, agents, length, limit);
@@ -149,7 +150,10 @@ impl Epochs {
                 .zip(&plan.core)
                 .map(|(&state, &cell)| (state, program.get(cell))),
         );
-        let loops = core.run(schedule, *reach, table, &mut streams.core);
+        let loops = match plan.kind {
+            Kind::Recorded => core.run::<true>(schedule, *reach, table, &mut streams.core),
+            _ => core.run::<false>(schedule, *reach, table, &mut streams.core),
+        };
 
         let (mut placed, mut covered) = (0, true);
         for &(state, cell) in &plan.results {

@@ -1,14 +1,17 @@
 //! The part of an epoch that runs by counts, compiled for one set of states.
 
+use super::Kind;
 use super::grid::{Grid, Side, Tree};
-use super::meeting::{Arrivals, Meeting};
+use super::meeting::{Arrivals, Listed, Meeting};
 use super::program::{Builder, Cell, Program};
+use super::record::Junction;
 use super::schedule::{Reach, Sizes, Trees};
-use crate::{State, Table};
+use crate::{State, Table, cost};
 
 pub(super) struct Plan {
     /// The states that may be occupied when an epoch starts, in order.
     pub states: Vec<State>,
+    pub kind: Kind,
     pub reach: Reach,
     pub program: Program,
     /// Inputs: the count of each of `states`, and the numbers of components.
@@ -18,6 +21,8 @@ pub(super) struct Plan {
     pub core: Vec<Cell>,
     /// The new counts outside the core, for all of `states` and more.
     pub results: Arrivals,
+    /// In a recorded plan, every change outside the core.
+    pub junctions: Vec<Junction>,
 }
 
 /// Agents by state, with their states grouped in a tree.
@@ -56,15 +61,28 @@ struct Planner<'a> {
     builder: Builder,
     /// The agents that take no further step.
     done: Arrivals,
+    recorded: bool,
+    junctions: Vec<Junction>,
 }
 
 impl Plan {
-    /// A plan of this reach, unless it takes more than `most_draws` draws.
-    pub fn new(table: &Table, states: &[State], reach: Reach, most_draws: usize) -> Option<Self> {
+    /// A plan of this reach, unless its meetings take more than `most_draws` draws. A recorded one
+    /// cannot reach trees.
+    pub fn new(
+        table: &Table,
+        states: &[State],
+        kind: Kind,
+        reach: Reach,
+        most_draws: usize,
+    ) -> Option<Self> {
+        let recorded = kind == Kind::Recorded;
+        assert!(!recorded || reach != Reach::Trees);
         let mut planner = Planner {
             table,
             builder: Builder::new(most_draws),
             done: Arrivals::new(),
+            recorded,
+            junctions: Vec::new(),
         };
         let builder = &mut planner.builder;
         let sizes = Sizes::from_fn(|| builder.input());
@@ -94,12 +112,26 @@ impl Plan {
         Some(Self {
             results: planner.gather(done),
             program: planner.builder.finish(),
+            junctions: planner.junctions,
             states: all.states,
+            kind,
             reach,
             counts,
             sizes,
             core,
         })
+    }
+
+    /// A leap is exact if everything is in its core.
+    pub fn working_kind(&self) -> Kind {
+        match (self.kind, self.reach) {
+            (Kind::Leap, Reach::Nothing) => Kind::Exact,
+            (kind, _) => kind,
+        }
+    }
+
+    pub fn cost(&self) -> cost::Epoch {
+        cost::Epoch::of_program(self.program.size(), self.reach, self.working_kind())
     }
 }
 
@@ -120,11 +152,17 @@ impl Planner<'_> {
             [core, paths, paths, lone, last, untouched],
             &[10, 0, 100, 0, 1000],
         );
+        let mut listed = [(); 2].map(|()| self.recorded.then(Listed::new));
+        let (centres, partners) = (all.part(&centres), all.part(&partners));
         let [mut waiting, partners] =
-            first.plan(&mut self.builder, all.part(&centres), all.part(&partners))?;
+            first.plan_and_list(&mut self.builder, centres, partners, listed[0].as_mut())?;
         self.done.extend(partners);
-        waiting.extend(all.by_state(&lone));
-        self.meet_last(all, waiting, &last)?;
+        let lone = all.by_state(&lone);
+        waiting.extend(&lone);
+        let waiting = self.meet_last(all, waiting, &last, listed[1].as_mut())?;
+        if let [Some(firsts), Some(lasts)] = listed {
+            self.junctions = Junction::all(&waiting, &lone, firsts, lasts);
+        }
         Some([core, untouched])
     }
 
@@ -203,18 +241,23 @@ impl Planner<'_> {
         self.done.extend([rays, bearers, left, right].concat());
 
         waiting.extend([hubs, heirs, moved.by_state(&centres), all.by_state(&lone)].concat());
-        self.meet_last(all, waiting, &last)?;
+        self.meet_last(all, waiting, &last, None)?;
         Some([core, untouched])
     }
 
-    /// The agents that have one step left meet `partners`, who take no other.
-    fn meet_last(&mut self, all: &Pool, waiting: Arrivals, partners: &[Cell]) -> Option<()> {
+    /// The agents that have one step left meet `partners`, who take no other. Returns the former.
+    fn meet_last(
+        &mut self,
+        all: &Pool,
+        waiting: Arrivals,
+        partners: &[Cell],
+        listed: Option<&mut Listed>,
+    ) -> Option<Arrivals> {
         let (waiting, last) = self.pool(waiting, all, false)?;
-        self.done.extend(
-            last.plan(&mut self.builder, waiting.side(), all.part(partners))?
-                .concat(),
-        );
-        Some(())
+        let (rows, columns) = (waiting.side(), all.part(partners));
+        let arrivals = last.plan_and_list(&mut self.builder, rows, columns, listed)?;
+        self.done.extend(arrivals.concat());
+        Some(waiting.by_state(&waiting.totals))
     }
 
     /// Deals a pool out at random into parts of these sizes, which `contrast` arranges in a tree.

@@ -30,6 +30,12 @@ pub(super) struct Trees<T> {
     pub middle_last: T,
 }
 
+impl Trees<u64> {
+    pub fn total(self) -> u64 {
+        self.stars + self.middle_first + self.middle_second + self.middle_last
+    }
+}
+
 /// The numbers of small components, and of the agents in the core and in no component.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sizes<T> {
@@ -173,8 +179,7 @@ impl Schedule {
             .iter()
             .map(|c| c.agents * (1 + c.degree - c.marked) as u64);
         let large = 2 * self.hooks + knots.sum::<u64>();
-        let past_paths = large
-            + 4 * (trees.stars + trees.middle_first + trees.middle_second + trees.middle_last);
+        let past_paths = large + 4 * trees.total();
         let touched = past_paths + 3 * paths + 2 * lone;
         let core = match reach {
             Reach::Nothing => touched,

@@ -1,6 +1,7 @@
 //! Epochs against the Markov chain, with no guard, and so long that every kind of component occurs.
 
 use super::*;
+use crate::population::Population;
 use crate::testing::{Chain, SIGNIFICANCE, clock_table, least_p_value, random_table};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
@@ -11,11 +12,11 @@ struct Trial {
 }
 
 impl Trial {
-    fn new(table: &Table, reach: Reach, leap: bool) -> Self {
+    fn new(table: &Table, reach: Reach, kind: Kind) -> Self {
         let mut rng = Generator::seed_from_u64(1);
-        let mut epochs = Epochs::new(table, leap, Streams::new(&mut rng));
         let states: Vec<State> = (0..table.states() as State).collect();
-        assert!(epochs.plan(table, &states, reach, usize::MAX));
+        let plan = Plan::new(table, &states, kind, reach, usize::MAX).unwrap();
+        let epochs = Epochs::with_plan(table, plan, 2, Streams::new(&mut rng));
         Self { epochs, rng }
     }
 
@@ -36,6 +37,31 @@ impl Trial {
         counts
     }
 
+    /// The counts after the first `steps` steps of one recorded epoch, unless it has fewer.
+    fn cut_short(
+        &mut self,
+        table: &Table,
+        start: &[u64],
+        length: u64,
+        steps: u64,
+    ) -> Option<Vec<u64>> {
+        let (mut end, agents) = (start.to_vec(), start.iter().sum());
+        let size = (length, length);
+        let (all, _) = self
+            .epochs
+            .run(table, &mut end, agents, size, &mut self.rng);
+        let mut population = Population::new(start.to_vec());
+        let mut cut = start.to_vec();
+        for (step, change) in self.epochs.order_changes(all, &mut self.rng) {
+            population.apply(change.before, change.after);
+            if step <= steps {
+                cut.clone_from(&population.counts);
+            }
+        }
+        assert_eq!(population.counts, end);
+        (all >= steps).then_some(cut)
+    }
+
     fn p_value(mut self, table: &Table, start: &[u64], length: u64, steps: u64) -> f64 {
         let samples: Vec<_> = (0..60_000)
             .map(|_| self.run(table, start, length, steps))
@@ -46,7 +72,7 @@ impl Trial {
 
 fn assert_exact(table: &Table, start: &[u64], length: u64, steps: u64) {
     for reach in [Reach::Nothing, Reach::Paths, Reach::Trees] {
-        let p = Trial::new(table, reach, false).p_value(table, start, length, steps);
+        let p = Trial::new(table, reach, Kind::Exact).p_value(table, start, length, steps);
         assert!(
             p > SIGNIFICANCE,
             "p = {p} from {start:?}, reaching {reach:?}"
@@ -92,13 +118,36 @@ fn epochs_order_their_edges_as_the_model_does() {
 }
 
 #[test]
+fn a_recorded_epoch_has_the_models_law_part_of_the_way_through() {
+    // The initiator rises only past a partner that is level, so a null step often comes first.
+    let level = Table::from_fn(4, |a, b| (if a == b { (a + 1).min(3) } else { a }, b)).unwrap();
+    for (table, start, length, steps) in [
+        (depth_table(), vec![40, 0, 0, 0, 0], 14, 7),
+        (level, vec![8, 8, 8, 0], 10, 4),
+        (random_table(4, 1, 0), vec![14, 7, 0, 3], 8, 3),
+        (random_table(3, 3, 1), vec![30, 9, 1], 14, 9),
+        (random_table(3, 3, 11), vec![1, 0, 2], 3, 1),
+        (random_table(2, 3, 5), vec![350, 50], 100, 70),
+    ] {
+        let law = Chain::new(&table, &start).law_after(steps);
+        for reach in [Reach::Nothing, Reach::Paths] {
+            let mut trial = Trial::new(&table, reach, Kind::Recorded);
+            let cuts = (0..40_000).filter_map(|_| trial.cut_short(&table, &start, length, steps));
+            let p = least_p_value(&law, &cuts.collect::<Vec<_>>());
+            assert!(p > SIGNIFICANCE, "p = {p} from {start:?}, {reach:?}");
+        }
+    }
+}
+
+#[test]
 fn a_biased_epoch_fails_the_same_test() {
     for (table, start) in [
         (depth_table(), [40, 0, 0, 0, 0]),
         (random_table(5, 1, 0), [40, 0, 0, 0, 0]),
     ] {
         assert!(
-            Trial::new(&table, Reach::Paths, true).p_value(&table, &start, 10, 10) < SIGNIFICANCE
+            Trial::new(&table, Reach::Paths, Kind::Leap).p_value(&table, &start, 10, 10)
+                < SIGNIFICANCE
         );
     }
 }
@@ -141,7 +190,7 @@ fn a_long_epoch_has_every_kind_of_component() {
 fn every_cpu_path_gives_the_same_epochs() {
     let (table, start) = (clock_table(40), [25_000_000; 40]);
     let run = |cpu| {
-        let mut trial = Trial::new(&table, Reach::Trees, false);
+        let mut trial = Trial::new(&table, Reach::Trees, Kind::Exact);
         trial.epochs.cpu = cpu;
         trial.run(&table, &start, 5_000_000, 200_000_000)
     };
@@ -161,8 +210,9 @@ proptest! {
         let table = Table::from_fn(sizes.len(), |a, b| ((a + b) / 2, (a + b).div_ceil(2))).unwrap();
         let mut start: Vec<u64> = sizes.iter().map(|&(size, used)| u64::from(used) * 10f64.powf(size) as u64).collect();
         start[0] += 40;
-        let mut trial = Trial::new(&table, if trees { Reach::Trees } else { Reach::Paths }, leap);
-        let length = trial.epochs.cost().best_length(start.iter().sum());
+        let kind = if leap { Kind::Leap } else { Kind::Exact };
+        let mut trial = Trial::new(&table, if trees { Reach::Trees } else { Reach::Paths }, kind);
+        let length = trial.epochs.cost.best_length(start.iter().sum());
         let end = trial.run(&table, &start, length, 3 * length);
         let sums = |counts: &[u64]| (counts.iter().sum::<u64>(), (0..).zip(counts).map(|(s, c)| s * c).sum::<u64>());
         prop_assert_eq!(sums(&end), sums(&start));

@@ -1,10 +1,10 @@
 //! Chooses the method for the next stretch of a run.
 
 use super::{Method, Simulation};
-use crate::batch::Streams;
+use crate::batch::{Kind, Streams};
 use crate::bulk::Bulk;
-use crate::engine::NEVER_BATCH_UP_TO;
 use crate::gillespie::Gillespie;
+use crate::recorder::Recorder;
 use crate::{Engine, State, cost, sequential};
 
 /// A stretch lasts no longer than about this many nanoseconds, so that callers stay responsive.
@@ -21,12 +21,12 @@ impl Simulation {
             Engine::Auto => cost::sequential_step(self.agents()),
             _ => f64::INFINITY,
         };
+        let may_batch = !self.engine.shows_every_change(self.agents());
         let epochs = match self.engine {
-            Engine::Gillespie => false,
-            Engine::Auto if self.agents() <= NEVER_BATCH_UP_TO => false,
+            _ if !may_batch => false,
             Engine::Batch => {
                 // Only where the guard cuts epochs down to a few steps do they give way.
-                let cost = self.prepared_bulk(&occupied).cost;
+                let cost = self.prepared_bulk(&occupied).epochs.cost;
                 let unguarded = cost.least_per_step(self.agents());
                 self.epoch_step_cost()
                     .is_some_and(|cost| cost <= change.max(16.0 * unguarded))
@@ -42,12 +42,41 @@ impl Simulation {
                 }
             }
         };
-        if epochs {
-            self.use_epochs();
+        let recorded = may_batch && self.has_threshold() && {
+            let guarded = epochs.then(|| self.epoch_step_cost()).flatten();
+            self.recording_wins(&occupied, guarded.unwrap_or(step), change)
+        };
+        if recorded {
+            self.use_epochs(Method::RecordedEpochs);
+        } else if epochs {
+            self.use_epochs(Method::Epochs);
         } else if step < change && self.changes_often(&occupied, step / change) {
             self.use_sequential();
         } else {
             self.use_gillespie(&occupied, change);
+        }
+    }
+
+    /// Whether a goal can need more than two witnesses, so that guarding it may be slow.
+    fn has_threshold(&self) -> bool {
+        let mut goals = (self.population.goals.iter()).zip(&self.population.goal_counts);
+        goals.any(|(goal, &count)| goal.target > count.min(1))
+    }
+
+    /// Whether recorded epochs beat both a `rival` cost of a step and the Gillespie method.
+    fn recording_wins(&mut self, occupied: &[State], rival: f64, change: f64) -> bool {
+        let agents = self.agents();
+        let wins = |run: &Self, epoch: cost::Epoch| {
+            let cost = epoch.least_per_step(agents);
+            cost < rival && run.changes_often(occupied, cost / change)
+        };
+        wins(self, cost::Epoch::guess(occupied.len(), Kind::Recorded)) && {
+            let (table, rng) = (&self.table, &mut self.rng);
+            let new = || Box::new(Recorder::new(table, occupied, agents, Streams::new(rng)));
+            let epochs = &mut self.recorder.get_or_insert_with(new).epochs;
+            epochs.prepare(table, &self.population, occupied);
+            let cost = epochs.cost;
+            wins(self, cost)
         }
     }
 
@@ -67,11 +96,11 @@ impl Simulation {
 
     /// The cost of a step in epochs, going by the last plan if it was for about as many states.
     fn expected_step_cost(&self, occupied: usize) -> f64 {
-        let mut guess = cost::Epoch::guess(occupied, self.engine == Engine::Leap);
+        let mut guess = cost::Epoch::guess(occupied, self.engine.kind_of_epoch());
         if let Some(bulk) = &self.bulk {
             let growth = occupied as f64 / bulk.epochs.states().len() as f64;
             if (0.67..1.5).contains(&growth) {
-                guess = bulk.cost;
+                guess = bulk.epochs.cost;
                 guess.fixed *= growth;
             }
         }
@@ -95,7 +124,7 @@ impl Simulation {
                 Streams::new(rng),
             ))
         });
-        bulk.prepare(table, population, occupied);
+        bulk.epochs.prepare(table, population, occupied);
         bulk
     }
 
@@ -126,13 +155,11 @@ impl Simulation {
         self.budget = changes.min(1 + (LONGEST_STRETCH / change_cost) as u64);
     }
 
-    fn use_epochs(&mut self) {
-        let fixed = self.bulk.as_ref().map_or(0.0, |bulk| bulk.cost.fixed);
+    fn use_epochs(&mut self, method: Method) {
+        self.method = method;
+        let fixed = self.epochs().map_or(0.0, |epochs| epochs.cost.fixed);
         // Short epochs change the counts little, so more of them pass between choices.
         let epochs = if self.agents() < 1 << 24 { 16 } else { 128 };
-        (self.method, self.budget) = (
-            Method::Epochs,
-            epochs.min(1 + (LONGEST_STRETCH / fixed) as u64),
-        );
+        self.budget = epochs.min(1 + (LONGEST_STRETCH / fixed) as u64);
     }
 }

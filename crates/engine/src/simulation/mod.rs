@@ -6,18 +6,17 @@ mod stint;
 #[cfg(test)]
 mod tests;
 
+use crate::batch::Epochs;
 use crate::bulk::Bulk;
 use crate::gillespie::Gillespie;
 use crate::goal::MAX_GOALS;
 use crate::population::Population;
+use crate::recorder::Recorder;
 use crate::sample::Generator;
-use crate::{Engine, Error, Goal, MAX_AGENTS, State, Table};
+use crate::{Engine, Error, Goal, LAST_STEP, MAX_AGENTS, State, Table};
 use rand::SeedableRng;
 pub use snapshot::Snapshot;
 use std::sync::Arc;
-
-/// Step numbers stop here, far from overflow. Only waits for absurdly rare outcomes reach it.
-const LAST_STEP: u128 = 1 << 126;
 
 /// Why a run stopped. [`Simulation::steps`] is then the exact step at which it happened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,6 +46,7 @@ pub struct Simulation {
     wait: Option<u128>,
     /// Kept while another method runs, as a record of what epochs cost.
     bulk: Option<Box<Bulk>>,
+    recorder: Option<Box<Recorder>>,
 }
 
 enum Method {
@@ -54,6 +54,7 @@ enum Method {
     Sequential(Vec<State>),
     Gillespie(Gillespie),
     Epochs,
+    RecordedEpochs,
 }
 
 impl Simulation {
@@ -77,6 +78,7 @@ impl Simulation {
             budget: 0,
             wait: None,
             bulk: None,
+            recorder: None,
         })
     }
 
@@ -122,7 +124,7 @@ impl Simulation {
         self.population.recount_goals();
         self.silent = is_silent(&self.population, &self.table);
         (self.method, self.budget, self.wait) = (Method::Undecided, 0, None);
-        self.bulk = None;
+        (self.bulk, self.recorder) = (None, None);
         Ok(())
     }
 
@@ -174,6 +176,15 @@ impl Simulation {
     /// in between. Unless [`Engine::shows_every_change`], an epoch counts as one change.
     pub fn advance_to_change(&mut self) -> Option<Stop> {
         self.work::<true>(u128::MAX)
+    }
+
+    /// The epochs of the present method, if it has any.
+    fn epochs(&self) -> Option<&Epochs> {
+        match self.method {
+            Method::Epochs => self.bulk.as_ref().map(|bulk| &bulk.epochs),
+            Method::RecordedEpochs => self.recorder.as_ref().map(|recorder| &recorder.epochs),
+            _ => None,
+        }
     }
 
     fn stop(&self) -> Option<Stop> {

@@ -1,11 +1,12 @@
 //! Saves a run, and takes it up again.
 
-use super::{LAST_STEP, Method, Simulation};
-use crate::batch::Streams;
+use super::{Method, Simulation};
+use crate::batch::{Epochs, Streams};
 use crate::bulk::Bulk;
 use crate::gillespie::Gillespie;
+use crate::recorder::Recorder;
 use crate::sample::{Generator, is_stuck};
-use crate::{Engine, Error, Goal, State, Table};
+use crate::{Engine, Error, Goal, LAST_STEP, State, Table};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -29,6 +30,11 @@ pub struct Snapshot {
     /// The states that epochs are planned for, and their generators.
     #[serde(default)]
     epochs: Option<(Vec<State>, Streams)>,
+    /// The same for recorded epochs, and whether they are the ones that are running.
+    #[serde(default)]
+    recorded_epochs: Option<(Vec<State>, Streams)>,
+    #[serde(default)]
+    recording: bool,
 }
 
 impl Simulation {
@@ -38,9 +44,9 @@ impl Simulation {
             Method::Undecided => (None, Vec::new()),
             Method::Sequential(agents) => (Some(Engine::Sequential), agents.clone()),
             Method::Gillespie(gillespie) => (Some(Engine::Gillespie), gillespie.states.clone()),
-            Method::Epochs => (Some(Engine::Batch), Vec::new()),
+            Method::Epochs | Method::RecordedEpochs => (Some(Engine::Batch), Vec::new()),
         };
-        let epochs = self.bulk.as_ref().map(|bulk| &bulk.epochs);
+        let saved = |epochs: &Epochs| (epochs.states().to_vec(), epochs.streams.clone());
         Snapshot {
             engine: self.engine,
             counts: self.population.counts.clone(),
@@ -54,7 +60,9 @@ impl Simulation {
             states,
             budget: self.budget,
             wait: self.wait,
-            epochs: epochs.map(|epochs| (epochs.states().to_vec(), epochs.streams.clone())),
+            epochs: self.bulk.as_ref().map(|bulk| saved(&bulk.epochs)),
+            recorded_epochs: self.recorder.as_ref().map(|r| saved(&r.epochs)),
+            recording: matches!(self.method, Method::RecordedEpochs),
         }
     }
 
@@ -71,19 +79,20 @@ impl Simulation {
             (saved.step_limit, saved.rng, saved.budget, saved.wait);
 
         let (table, population) = (&run.table, &run.population);
-        if let Some((states, streams)) = saved.epochs {
-            tally(table, &states)?;
+        for (states, streams) in [&saved.epochs, &saved.recorded_epochs]
+            .into_iter()
+            .flatten()
+        {
+            tally(table, states)?;
             require(
                 !states.is_empty() && states.is_sorted_by(|a, b| a < b) && !streams.is_stuck(),
             )?;
-            run.bulk = Some(Box::new(Bulk::new(
-                table,
-                &states,
-                population.agents,
-                run.engine,
-                streams,
-            )));
         }
+        let (agents, engine) = (population.agents, run.engine);
+        run.bulk = (saved.epochs)
+            .map(|(states, streams)| Box::new(Bulk::new(table, &states, agents, engine, streams)));
+        run.recorder = (saved.recorded_epochs)
+            .map(|(states, streams)| Box::new(Recorder::new(table, &states, agents, streams)));
         let (listed, occupied) = (tally(table, &saved.states)?, population.occupied());
         run.method = match saved.method {
             None => {
@@ -101,12 +110,12 @@ impl Simulation {
                 )?;
                 Method::Gillespie(Gillespie::new(&saved.states, population, table))
             }
-            Some(_) => {
-                let covers = |bulk: &Bulk| occupied.iter().all(|&state| bulk.epochs.covers(state));
-                require(run.bulk.as_deref().is_some_and(covers))?;
-                Method::Epochs
-            }
+            Some(_) if saved.recording => Method::RecordedEpochs,
+            Some(_) => Method::Epochs,
         };
+        if matches!(run.method, Method::Epochs | Method::RecordedEpochs) {
+            require(run.epochs().is_some_and(|e| e.covers_all(&occupied)))?;
+        }
         Ok(run)
     }
 }

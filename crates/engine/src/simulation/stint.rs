@@ -1,6 +1,7 @@
 //! Runs the chosen method until its budget is spent, or the caller wants to look.
 
 use super::{Method, Simulation, Stop, is_silent};
+use crate::recorder::Unobserved;
 use crate::sequential;
 
 impl Simulation {
@@ -10,11 +11,12 @@ impl Simulation {
             if self.budget == 0 {
                 self.choose();
             }
+            let epochs_end = if ONE_CHANGE { self.steps() + 1 } else { end };
             match self.method {
                 Method::Sequential(_) => self.take_steps::<ONE_CHANGE>(end),
                 Method::Gillespie(_) => self.take_changes::<ONE_CHANGE>(end),
-                _ if ONE_CHANGE => self.take_epochs(self.steps() + 1),
-                _ => self.take_epochs(end),
+                Method::RecordedEpochs => self.take_recorded_epochs(epochs_end),
+                _ => self.take_epochs(epochs_end),
             }
         }
         self.stop()
@@ -92,5 +94,25 @@ impl Simulation {
         self.silent = population
             .active_pair(table, bulk.epochs.states(), 1)
             .is_none();
+    }
+
+    fn take_recorded_epochs(&mut self, end: u128) {
+        let Self {
+            recorder: Some(recorder),
+            table,
+            population,
+            rng,
+            ..
+        } = self
+        else {
+            return;
+        };
+        while self.budget > 0 && population.steps < end {
+            self.budget -= 1;
+            let room = self.step_limit - population.steps;
+            if recorder.advance(table, population, room, rng, &mut Unobserved) {
+                (self.silent, self.budget) = (is_silent(population, table), 0);
+            }
+        }
     }
 }

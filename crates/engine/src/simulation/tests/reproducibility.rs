@@ -15,10 +15,16 @@ fn runs() -> Vec<(Arc<Table>, Simulation)> {
             20_000_000
         };
         clocks[0] = agents;
-        for (table, counts) in [
-            (approximate_majority(), vec![agents / 2, agents / 2, 0]),
-            (Arc::new(clock_table(60)), clocks.clone()),
-            (Arc::new(random_table(5, 3, 1)), vec![agents, 0, 0, 0, 0]),
+        let far = (1, agents - 3);
+        for (table, counts, (state, target)) in [
+            (approximate_majority(), vec![agents / 2, agents / 2, 0], far),
+            (Arc::new(clock_table(60)), clocks.clone(), far),
+            (Arc::new(clock_table(60)), clocks.clone(), (20, 1)),
+            (
+                Arc::new(random_table(5, 3, 1)),
+                vec![agents, 0, 0, 0, 0],
+                far,
+            ),
         ] {
             let mut run = start(&table, &counts, engine, 5);
             run.set_outputs(
@@ -27,7 +33,7 @@ fn runs() -> Vec<(Arc<Table>, Simulation)> {
                     .collect(),
             )
             .unwrap();
-            run.set_goals(vec![Goal::new(vec![1], Comparison::AtLeast, agents - 3)])
+            run.set_goals(vec![Goal::new(vec![state], Comparison::AtLeast, target)])
                 .unwrap();
             run.set_step_limit(Some(25 * u128::from(agents)));
             runs.push((table, run));
@@ -45,10 +51,13 @@ fn assert_same_end(finish: impl Fn(Arc<Table>, Simulation) -> Simulation) {
             run.counts().to_vec(),
         )
     };
+    let mut recorded = false;
     for ((_, mut plain), (table, other)) in runs().into_iter().zip(runs()) {
         plain.run();
+        recorded |= plain.recorder.is_some();
         assert_eq!(end(&finish(table, other)), end(&plain), "{}", plain.engine);
     }
+    assert!(recorded);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::{Comparison, Error, Goal, Outcome, Stop, TableBuilder};
 
 /// States 0 and 1 keep changing into each other. State 2 becomes 0 when it initiates with a 0, or
 /// responds to a 1 and a coin agrees, or meets its like; so its partners matter.
-fn busy_decay() -> Arc<Table> {
+pub(super) fn busy_decay() -> Arc<Table> {
     let mut table = TableBuilder::new(3).unwrap();
     for (a, b, after) in [
         (0, 0, (0, 1)),

@@ -1,0 +1,20 @@
+//! What one step does to the counts.
+
+use crate::{State, table::changes};
+
+/// The states of two agents before and after they meet. Either may be the initiator.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Change {
+    /// The two states before.
+    pub before: (State, State),
+    /// The two states after.
+    pub after: (State, State),
+}
+
+impl Change {
+    /// Whether it leaves the counts as they were, as the default does.
+    #[inline(always)]
+    pub(crate) fn is_null(self) -> bool {
+        !changes(self.before, self.after)
+    }
+}
