@@ -14,8 +14,8 @@ use populace_protocols::Task;
 
 /// Apply the lower bound's tools to one simulated execution
 ///
-/// It finds the tightest bottleneck and the suffix transition ordering. It looks at every step that
-/// changes something, so it is much slower than `run` on a large population.
+/// It finds the tightest bottleneck and the suffix transition ordering. It accounts for every step
+/// that changes something, so it is a few times slower than `run`.
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]

@@ -86,16 +86,22 @@ fn silence_is_found_at_the_exact_step() {
     });
 }
 
+/// The step at which the first 2 appears. Two thirds of the agents stay in state 0, so the wait is
+/// geometric, with this mean.
+fn first_spark(agents: u64, mean: f64, seed: u64) -> f64 {
+    let counts = [agents - agents / 3, agents / 3, 0];
+    let mut run = start(&busy_sparks(2.25 / mean), &counts, Engine::Auto, seed);
+    run.set_goals(vec![Goal::new(vec![2], Comparison::AtLeast, 1)])
+        .unwrap();
+    assert_eq!((run.run(), run.counts()[2]), (Stop::Goal(0), 1));
+    assert!(matches!(run.method, Method::RecordedEpochs));
+    run.steps() as f64
+}
+
 #[test]
-fn the_first_agent_in_a_state_is_found_among_a_billion_busy_ones() {
-    // Two thirds of the agents stay in state 0, so the wait is geometric.
-    let (table, mean) = (busy_sparks(2.25e-9), 1e9);
-    let half = |seed| {
-        let mut run = start(&table, &[666_666_667, 333_333_333, 0], Engine::Auto, seed);
-        run.set_goals(vec![Goal::new(vec![2], Comparison::AtLeast, 1)])
-            .unwrap();
-        assert_eq!((run.run(), run.counts()[2]), (Stop::Goal(0), 1));
-        u8::from(run.steps() as f64 > mean * std::f64::consts::LN_2)
-    };
-    assert!(p_value(&[(0, 0.5), (1, 0.5)].into(), (0..52).map(half), 2) > SIGNIFICANCE);
+fn auto_finds_the_first_agent_in_a_state_among_many_busy_ones() {
+    let tenth = |seed| (-10.0 * (-first_spark(1_000_000, 1e7, seed) / 1e7).exp_m1()) as u8;
+    let uniform = (0..10).map(|tenth| (tenth, 0.1)).collect();
+    assert!(p_value(&uniform, (0..500).map(tenth), 20) > SIGNIFICANCE);
+    assert!((1e4..2e11).contains(&first_spark(1_000_000_000, 1e10, 1)));
 }
