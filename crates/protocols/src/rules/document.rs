@@ -102,6 +102,11 @@ impl Document {
         Ok(state)
     }
 
+    /// Whether an earlier line has this name.
+    pub fn has_spelling(&self, spelling: &str) -> bool {
+        self.spellings.contains_key(spelling)
+    }
+
     /// Puts the states in the order of the `states` lines, if there are any.
     fn order_states(&mut self) -> Result<(), Remark> {
         if self.listed == 0 {

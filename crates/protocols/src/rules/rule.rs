@@ -111,6 +111,18 @@ impl Document {
         if matches!(tokens, [] | [Token::Word(NOTHING)]) {
             return Ok(side);
         }
+        for token in tokens {
+            if let &Token::Word(word) = token
+                && has_loose_bracket(word)
+                && !self.has_spelling(word)
+            {
+                return Err(format!(
+                    "{} would be a state, bracket and all; write a pair without brackets, as in \
+                     `A, B -> C, D`, and put a name such as \"(1,2)\" in quotes",
+                    quote(word)
+                ));
+            }
+        }
         side.has_comma = tokens.contains(&Token::Comma);
         for term in tokens.split(|token| matches!(token, Token::Plus | Token::Comma)) {
             let (count, state) = match term {
@@ -146,6 +158,16 @@ impl Document {
 }
 
 const COUNT_HINT: &str = "; if a name starts with a digit, put it in quotes, as in \"2A\"";
+
+/// Whether `word` is a piece of `(A, B)`, as papers write a pair, or of a name such as `S[1,2]`.
+fn has_loose_bracket(word: &str) -> bool {
+    let count = |brackets: [char; 4]| word.matches(brackets).count();
+    !word
+        .bytes()
+        .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && word.contains(char::is_alphanumeric)
+        && count(['(', '[', '{', '⟨']) != count([')', ']', '}', '⟩'])
+}
 
 /// Splits `2A` or `2*A` into the count and the name. A count alone has an empty name.
 pub(super) fn split_count(word: &str) -> Option<(u64, &str)> {

@@ -184,3 +184,16 @@ fn a_message_is_short_and_holds_no_control_characters() {
         "{message}"
     );
 }
+
+#[test]
+fn brackets_around_a_pair_do_not_become_parts_of_names() {
+    assert_refused(&[
+        ("(A, B) -> (U, U)", "without brackets"),
+        ("⟨A,B⟩ -> ⟨B,B⟩", "without brackets"),
+        ("A + B -> (C + D) p=0.5", "without brackets"),
+        ("S[1,2] + T -> T + T", "in quotes"),
+    ]);
+    for text in ["S(1) + ( -> \"(A\" + )", "states (A B\n(A + B -> B + B"] {
+        Rules::parse("test.rules", text.as_bytes()).unwrap();
+    }
+}
