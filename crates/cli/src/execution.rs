@@ -1,7 +1,7 @@
 //! A trial under way: its simulation, its clock, and how it becomes a result.
 
-use crate::row::assignments;
-use crate::{Error, Progress, Result, Row, Start, Status, Trial, VERSION, seed};
+use crate::row::scales;
+use crate::{Error, Init, Progress, Result, Row, Start, Status, Trial, VERSION, seed};
 use indexmap::IndexMap;
 use populace_engine::{Simulation, Snapshot, Stop, Timeline};
 use populace_protocols::Protocol;
@@ -206,7 +206,7 @@ impl Execution {
         let (n, counts) = (self.simulation.agents(), self.simulation.counts());
         let (stable, time) = (status == Status::Stable, self.end_time(status));
         let margin = protocol.margin(&self.start);
-        let lead = margin.map(|margin| margin.unsigned_abs() as f64);
+        let (epsilon, log_n_log_inv_epsilon) = scales(n, margin);
         let output = protocol.consensus(counts);
         // A run that was stopped while still undecided is neither right nor wrong.
         let has_answered = self.simulation.is_silent()
@@ -227,10 +227,8 @@ impl Execution {
             states: protocol.states().len() as u64,
             n,
             margin,
-            epsilon: lead.map(|lead| lead / n as f64),
-            log_n_log_inv_epsilon: lead
-                .filter(|&lead| lead > 0.0)
-                .map(|lead| libm::log2(n as f64) * libm::log2(n as f64 / lead)),
+            epsilon,
+            log_n_log_inv_epsilon,
             trial: trial.number,
             seed: trial.seed,
             engine: trial.engine,
@@ -269,5 +267,5 @@ fn occupied<'a>(protocol: &'a Protocol, counts: &[u64]) -> impl Iterator<Item = 
 
 /// The `init` of a result: one spelling for each start, however it was typed.
 pub(crate) fn init_text(start: &Start, protocol: &Protocol, counts: &[u64]) -> Option<String> {
-    matches!(start, Start::Init(_)).then(|| assignments(occupied(protocol, counts), ","))
+    matches!(start, Start::Init(_)).then(|| Init::text(occupied(protocol, counts)))
 }

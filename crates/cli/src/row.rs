@@ -178,6 +178,15 @@ impl Row {
     }
 }
 
+/// A row's `epsilon` and `log_n_log_inv_epsilon`.
+pub(crate) fn scales(n: u64, margin: Option<i64>) -> (Option<f64>, Option<f64>) {
+    let (n, lead) = (n as f64, margin.map(|margin| margin.unsigned_abs() as f64));
+    let product = lead
+        .filter(|&lead| lead > 0.0)
+        .map(|lead| libm::log2(n) * libm::log2(n / lead));
+    (lead.map(|lead| lead / n), product)
+}
+
 /// `NAME=VALUE` for each entry.
 pub(crate) fn assignments(
     entries: impl IntoIterator<Item = (impl fmt::Display, impl fmt::Display)>,

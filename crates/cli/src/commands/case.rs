@@ -4,7 +4,7 @@ use super::bar;
 use crate::progress::{Alarm, TICK};
 use crate::row::assignments;
 use crate::terminal::grouped;
-use crate::{Result, Setup, VERSION};
+use crate::{Init, Result, Setup, VERSION};
 use indexmap::IndexMap;
 use indicatif::ProgressBar;
 use populace_analysis::Census;
@@ -103,11 +103,11 @@ impl Case {
 pub(super) fn listed(mut counts: Counts) -> String {
     let hidden = counts.len().saturating_sub(MOST_STATES_SHOWN);
     if hidden == 0 {
-        return assignments(counts, ",");
+        return Init::text(counts);
     }
     counts.sort_by(|_, x, _, y| y.cmp(x));
     counts.truncate(MOST_STATES_SHOWN);
-    format!("{} and {hidden} more", assignments(counts, ","))
+    format!("{} and {hidden} more", Init::text(counts))
 }
 
 /// Writes indented rows, with their columns aligned.

@@ -1,7 +1,7 @@
 //! `--init`: any start, as counts, percentages and a rest.
 
-use super::{Decimal, number, serde_as_text};
-use crate::{Error, terminal::grouped};
+use super::{Decimal, name, number, serde_as_text};
+use crate::{Error, row::assignments, terminal::grouped};
 use std::{collections::HashSet, fmt, str::FromStr};
 
 /// Shares are reckoned in this fraction of an agent, so that percentages are exact.
@@ -68,6 +68,17 @@ impl fmt::Display for Amount {
 }
 
 impl Init {
+    /// The text of a start with these amounts.
+    pub(crate) fn text<'a>(
+        entries: impl IntoIterator<Item = (&'a str, impl fmt::Display)>,
+    ) -> String {
+        let entries = entries.into_iter();
+        assignments(
+            entries.map(|(state, amount)| (name::spelled(state), amount)),
+            ",",
+        )
+    }
+
     /// The size of the population, if only counts are given.
     pub(crate) fn total(&self) -> Option<u64> {
         self.0
@@ -120,25 +131,21 @@ impl FromStr for Init {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let (mut entries, mut seen) = (Vec::new(), HashSet::new());
-        for item in text.split(',') {
-            let parts = item
-                .rsplit_once('=')
-                .map(|(name, amount)| (name.trim(), amount.trim()));
-            let Some((name, amount)) = parts.filter(|(name, _)| !name.is_empty()) else {
-                return Err(Error::input(format!(
-                    "`{item}` is not STATE=AMOUNT; write a start as A=60%,B=1000,U=rest"
-                )));
-            };
-            if !seen.insert(name) {
+        let mut unread = Some(text);
+        while let Some(text) = unread {
+            let (name, amount, rest) = first_entry(text).ok_or_else(|| {
+                Error::input(format!(
+                    "`{text}` is not STATE=AMOUNT; write a start as A=60%,B=1000,U=rest"
+                ))
+            })?;
+            unread = rest;
+            if !seen.insert(name.clone()) {
                 return Err(Error::input(format!(
                     "`{name}` is given twice; give each state once"
                 )));
             }
             let is_rest = amount.eq_ignore_ascii_case("rest");
-            entries.push((
-                name.to_owned(),
-                (!is_rest).then(|| amount.parse()).transpose()?,
-            ));
+            entries.push((name, (!is_rest).then(|| amount.parse()).transpose()?));
         }
         if entries
             .iter()
@@ -154,16 +161,34 @@ impl FromStr for Init {
     }
 }
 
+/// The first name, its amount, and the entries after them. Only a comma that follows an `=` ends an
+/// entry, so a name such as `(1,2)` needs no quotes.
+fn first_entry(text: &str) -> Option<(String, &str, Option<&str>)> {
+    let quoted = name::quoted(text).filter(|(_, rest)| rest.starts_with('='));
+    let text = quoted.as_ref().map_or(text, |quoted| quoted.1);
+    let equals = text.find('=')?;
+    let (entry, rest) = match text[equals..].find(',') {
+        Some(comma) => (&text[..equals + comma], Some(&text[equals + comma + 1..])),
+        None => (text, None),
+    };
+    let (plain, amount) = entry.rsplit_once('=')?;
+    let name = match (quoted, plain.trim()) {
+        (Some((name, _)), "") => name,
+        (Some(_), _) | (None, "") => return None,
+        (None, plain) => plain.to_owned(),
+    };
+    Some((name, amount.trim(), rest))
+}
+
 impl fmt::Display for Init {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, (name, amount)) in self.0.iter().enumerate() {
-            let comma = if index > 0 { "," } else { "" };
-            match amount {
-                Some(amount) => write!(f, "{comma}{name}={amount}")?,
-                None => write!(f, "{comma}{name}=rest")?,
-            }
-        }
-        Ok(())
+        let entries = self.0.iter().map(|(name, amount)| {
+            (
+                &name[..],
+                amount.map_or("rest".to_owned(), |amount| amount.to_string()),
+            )
+        });
+        f.write_str(&Self::text(entries))
     }
 }
 

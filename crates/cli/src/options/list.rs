@@ -52,7 +52,13 @@ fn items<T: PartialEq>(
     from_real: impl Fn(f64) -> T,
 ) -> Result<Vec<T>> {
     let mut values = Vec::new();
-    for item in text.split(',').map(str::trim) {
+    for (index, item) in text.split(',').map(str::trim).enumerate() {
+        if index > 0 && matches!(item.as_bytes(), [b'0', b'0'..=b'9', ..]) {
+            return Err(Error::input(format!(
+                "a comma separates the values of a list, so `{item}` would be one of its own; \
+                 write numbers as 0.01 and 10000"
+            )));
+        }
         if item.is_empty() {
             return Err(Error::input(
                 "the list has an empty item; write 1e3,1e4 or 1e3..1e9 or 1e3..1e9:13",
@@ -74,7 +80,15 @@ fn items<T: PartialEq>(
             ))
         })?;
         let range = match points {
-            None => by_tens(first, last),
+            None => match by_tens(first, last) {
+                range if range.len() > 1 || first == last => range,
+                _ => {
+                    return Err(Error::input(format!(
+                        "the range {item} goes in steps of ×10, so it has only its first value; \
+                         list the values with commas, or write {item}:5 for 5 log-spaced ones"
+                    )));
+                }
+            },
             Some(points @ 2..=MAX_RANGE_POINTS) => log_spaced(first, last, points),
             Some(points) => {
                 return Err(Error::input(format!(

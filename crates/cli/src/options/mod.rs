@@ -3,6 +3,7 @@
 mod decimal;
 mod init;
 pub mod list;
+mod name;
 pub mod number;
 mod setup;
 mod source;

@@ -5,6 +5,7 @@ use crate::{Error, Result};
 use populace_protocols::rules::{self, Rules};
 use populace_protocols::{Protocol, builtin, text};
 use serde::{Deserialize, Serialize};
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -104,6 +105,12 @@ impl Source {
             .iter()
             .map(|(name, value)| (name.as_str(), *value))
             .collect();
+        let mut seen = HashSet::new();
+        if let Some((name, _)) = settings.iter().find(|setting| !seen.insert(setting.0)) {
+            return Err(Error::input(format!(
+                "--set: `{name}` is set twice; keep one of the two"
+            )));
+        }
         match (&self.file, settings.first()) {
             (None, _) => builtin::find(&self.name)?
                 .parameters(n, &settings)

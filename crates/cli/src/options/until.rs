@@ -1,9 +1,9 @@
 //! `--until`: a count at which a run stops.
 
-use super::{init::Amount, serde_as_text};
+use super::{init::Amount, name, serde_as_text};
 use crate::{Error, terminal::grouped};
 use populace_engine::{Comparison, Goal};
-use populace_protocols::Protocol;
+use populace_protocols::{Protocol, text::normalize};
 use std::{fmt, str::FromStr};
 
 const OPERATORS: [(&str, Comparison); 3] = [
@@ -49,17 +49,20 @@ impl FromStr for Until {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        for operator in OPERATORS {
-            if let Some((state, amount)) = text.rsplit_once(operator.0)
-                && !state.trim().is_empty()
-            {
-                let (state, amount) = (state.trim().to_owned(), amount.parse()?);
-                return Ok(Self {
-                    state,
-                    operator,
-                    amount,
-                });
-            }
+        // A name may hold an operator too, but an amount cannot.
+        let found = OPERATORS.map(|operator| Some((text.rfind(operator.0)?, operator)));
+        if let Some((at, operator)) = found.into_iter().flatten().max_by_key(|found| found.0)
+            && let state = text[..at].trim()
+            && !state.is_empty()
+        {
+            let quoted = name::quoted(state).filter(|(_, rest)| rest.is_empty());
+            let state = quoted.as_ref().map_or(state, |quoted| &quoted.0);
+            return Ok(Self {
+                // A sweep compares this with its file, whose accents are read as composed.
+                state: normalize(state).into_owned(),
+                operator,
+                amount: text[at + operator.0.len()..].parse()?,
+            });
         }
         Err(Error::input(format!(
             "`{text}` is not a condition; write 'A>=900', 'A<=10%' or 'A==0', in quotes so that the shell leaves it whole"
@@ -69,7 +72,13 @@ impl FromStr for Until {
 
 impl fmt::Display for Until {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}{}", self.state, self.operator.0, self.amount)
+        write!(
+            f,
+            "{}{}{}",
+            name::spelled(&self.state),
+            self.operator.0,
+            self.amount
+        )
     }
 }
 

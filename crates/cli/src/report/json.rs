@@ -45,6 +45,7 @@ fn point(summary: &Summary, series: &str, fitted: bool) -> Value {
         "fitted": fitted,
         "trials": counts.trials,
         "averaged": counts.averaged,
+        "reached": counts.reached,
         "timed_out": counts.timed_out,
         "interrupted": counts.interrupted,
         "standard_deviation": summary.deviation,

@@ -12,6 +12,7 @@ mod page;
 mod points;
 mod regression;
 mod series;
+mod starts;
 mod statistics;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 use super::statistics::{Censored, Estimate, Rate, mean, quantile};
 use crate::sheet::{Column, Point, PointColumns, Record, Sheet};
 use crate::terminal::counted;
-use crate::{Result, Status};
+use crate::{Result, Status, number};
 use std::collections::{HashMap, HashSet};
 
 pub(crate) const STABILIZATION_TIME: &str = "stabilization_time";
@@ -20,6 +20,8 @@ const DURATIONS: [&str; 5] = [
 /// The trials of one point.
 pub(super) struct Summary {
     pub point: Point,
+    /// The time limit or the engine, if the measure depends on it.
+    pub condition: Option<String>,
     pub counts: Counts,
     /// Over the runs that have a value.
     pub mean: Option<Estimate>,
@@ -47,6 +49,7 @@ pub(super) struct Counts {
 
 #[derive(Default)]
 struct Runs {
+    condition: Option<String>,
     counts: Counts,
     values: Vec<f64>,
     without_backups: Vec<f64>,
@@ -96,15 +99,28 @@ impl<'a> Collector<'a> {
             trial: sheet.column("trial"),
         };
         let point = PointColumns::of(&sheet);
+        // Engines share a law but not a speed, and a count at one time limit is not that at another.
+        let engine = sheet
+            .column("engine")
+            .only_if(self.measure == "wall_seconds");
+        let limit = sheet
+            .column("max_time")
+            .only_if(!DURATIONS.contains(&self.measure));
         // Most rows spell their point as an earlier one did, so few points need to be parsed.
         let (mut spellings, mut key) = (HashMap::new(), String::new());
         sheet.for_each(|record| {
             point.key(record, &mut key);
+            key.push_str(record.raw(engine));
+            key.push_str(record.raw(limit));
             let index = match spellings.get(&key) {
                 Some(&index) => index,
-                None => *spellings
-                    .entry(key.clone())
-                    .or_insert(self.find(point.read(record)?)),
+                None => {
+                    let limit = record.time(limit)?.map(number::text);
+                    let condition = (limit.map(|limit| format!("max time {limit}")))
+                        .or(record.text(engine).map(|engine| engine.to_lowercase()));
+                    let index = self.find(point.read(record)?, condition);
+                    *spellings.entry(key.clone()).or_insert(index)
+                }
             };
             self.add(index, record, &columns)
         })?;
@@ -112,11 +128,20 @@ impl<'a> Collector<'a> {
         Ok(())
     }
 
-    fn find(&mut self, point: Point) -> usize {
-        *self.index.entry(format!("{point:?}")).or_insert_with(|| {
-            self.points.push((point, Runs::default()));
-            self.points.len() - 1
-        })
+    fn find(&mut self, point: Point, condition: Option<String>) -> usize {
+        *self
+            .index
+            .entry(format!("{point:?}{condition:?}"))
+            .or_insert_with(|| {
+                self.points.push((
+                    point,
+                    Runs {
+                        condition,
+                        ..Runs::default()
+                    },
+                ));
+                self.points.len() - 1
+            })
     }
 
     fn add(&mut self, index: usize, record: &Record, at: &Columns) -> Result<()> {
@@ -197,6 +222,7 @@ impl Runs {
         let (average, deviation) = mean(&self.values).unzip();
         Summary {
             point,
+            condition: self.condition,
             mean: average,
             deviation: deviation.flatten(),
             median: quantile(&self.values, self.counts.censored, 0.5),

@@ -2,6 +2,7 @@
 
 use super::fit::Fit;
 use super::points::Summary;
+use super::starts;
 use crate::row::assignments;
 use crate::sheet::Point;
 use populace_protocols::builtin;
@@ -17,7 +18,7 @@ pub(super) struct Series {
     pub protocol: String,
     /// The constants that were set, in this series or in another of its protocol.
     pub settings: Settings,
-    /// The start and the condition for stopping, where they set this series apart.
+    /// The start, the engine and the stops, where they set this series apart.
     pub details: Vec<String>,
     /// Exact points first, and then by n and ε.
     pub points: Vec<Summary>,
@@ -60,13 +61,15 @@ pub(super) fn sort(points: Vec<Summary>) -> Vec<Series> {
         let digest = digest.filter(|_| digests[&name].len() > 1);
         let protocol = name.unwrap_or_else(|| "sweep".to_owned())
             + &digest.map_or(String::new(), |digest| format!(" ({digest})"));
-        let (settings, by_start) = (settings(&points), has_rival_starts(&points));
+        let (settings, starts) = (settings(&points), starts::names(&points));
+        let by_condition = has_rival_conditions(&points);
         let mut groups: BTreeMap<_, Vec<Summary>> = BTreeMap::new();
-        for (summary, settings) in points.into_iter().zip(settings) {
-            let start = summary.point.init.clone().filter(|_| by_start);
-            groups.entry((settings, start)).or_default().push(summary);
+        for ((summary, settings), start) in points.into_iter().zip(settings).zip(starts) {
+            let condition = summary.condition.clone().filter(|_| by_condition);
+            let details: Vec<String> = start.into_iter().chain(condition).collect();
+            groups.entry((settings, details)).or_default().push(summary);
         }
-        for (settings, start, mut points) in completed(groups) {
+        for (settings, details, mut points) in completed(groups) {
             points.sort_by_cached_key(|Summary { point: p, .. }| {
                 let epsilon = p.epsilon.map(f64::to_bits);
                 (p.approximate, p.n, epsilon, p.margin, p.init.clone())
@@ -75,7 +78,7 @@ pub(super) fn sort(points: Vec<Summary>) -> Vec<Series> {
             all.push(Series {
                 protocol: protocol.clone(),
                 settings,
-                details: start.into_iter().chain(until).collect(),
+                details: details.into_iter().chain(until).collect(),
                 fit: Fit::of(&points),
                 points,
             });
@@ -100,13 +103,12 @@ fn completed<T>(groups: BTreeMap<(Settings, T), Vec<Summary>>) -> Vec<(Settings,
     groups
 }
 
-/// Whether one n has two starts that ε does not describe.
-fn has_rival_starts(points: &[Summary]) -> bool {
-    let points = points.iter().map(|summary| &summary.point);
-    let mut starts = BTreeMap::new();
+/// Whether one point was run under two conditions.
+fn has_rival_conditions(points: &[Summary]) -> bool {
+    let mut seen = BTreeSet::new();
     points
-        .filter(|point| point.epsilon.is_none())
-        .any(|point| **starts.entry(point.n).or_insert(&point.init) != point.init)
+        .iter()
+        .any(|summary| !seen.insert(format!("{:?}", summary.point)))
 }
 
 /// The `--set` that each point was run with. Rows have only the resulting values, and `rho=16` is

@@ -370,3 +370,46 @@ proptest! {
         prop_assert!(!all.contains("NaN") && !all.replace("infinite", "").contains("inf"));
     }
 }
+
+#[test]
+fn runs_are_not_pooled_across_a_condition_that_the_measure_depends_on() {
+    let csv = "n,engine,max_time,status,time,wall_seconds,count:I\n\
+               100,batch,1,stable,0.5,2,10\n100,sequential,5,stable,1.5,8,90\n";
+    let means = |measure| {
+        let points = measured(csv, measure).json()["points"].take();
+        let points = points.as_array().unwrap().iter();
+        Value::from_iter(points.map(|point| json!([point["series"], point["mean"]])))
+    };
+    assert_eq!(
+        means("count:I"),
+        json!([["sweep, max time 1", 10.0], ["sweep, max time 5", 90.0]])
+    );
+    assert_eq!(
+        means("wall_seconds"),
+        json!([["sweep, batch", 2.0], ["sweep, sequential", 8.0]])
+    );
+    assert_eq!(means("time"), json!([["sweep", 1.0]]));
+}
+
+#[test]
+fn each_of_several_starts_gets_one_fit_over_all_sizes() {
+    let mut csv = "n,init,stabilization_time\n".to_owned();
+    for n in [100u32, 1000, 10_000] {
+        for (first, slope) in [(1, 3.0), (n / 10, 1.0)] {
+            let time = slope * f64::from(n).log2();
+            csv += &format!("{n},\"I={first},S={}\",{time}\n", n - first);
+        }
+    }
+    let fits = &report(&csv).json()["fits"];
+    assert_eq!(fits[0]["series"], "sweep, I=1,S=rest");
+    assert_coefficients(&fits[0], [Some(3.0), None, Some(0.0)]);
+    assert_eq!(fits[1]["series"], "sweep, I=10%,S=90%");
+    assert_coefficients(&fits[1], [Some(1.0), None, Some(0.0)]);
+}
+
+#[test]
+fn json_tells_how_many_of_the_averaged_runs_met_the_condition() {
+    let csv = "n,until,status,stabilization_time,time\n9,I>=5,reached,,4\n9,I>=5,stable,2,2\n";
+    let point = &report(csv).json()["points"][0];
+    assert_eq!(json!([point["averaged"], point["reached"]]), json!([2, 1]));
+}

@@ -44,6 +44,11 @@ impl Column {
     pub fn exists(self) -> bool {
         self.0.is_some()
     }
+
+    /// This column, or else one that the file lacks.
+    pub fn only_if(self, wanted: bool) -> Self {
+        Self(self.0.filter(|_| wanted))
+    }
 }
 
 struct Warning {
