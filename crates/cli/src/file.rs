@@ -21,6 +21,11 @@ pub(crate) struct LockedFile {
 impl LockedFile {
     /// Opens or creates the file, and leaves its contents as they are.
     pub fn open(path: &Path) -> Result<Self> {
+        if path == Path::new("-") {
+            return Err(Error::input(
+                "`-` does not stand for standard output here; give /dev/stdout, or ./- for a file of that name",
+            ));
+        }
         let failed = Error::file("write", path);
         let mut retries = 0..10;
         loop {
@@ -59,6 +64,11 @@ impl LockedFile {
 
     pub fn is_regular(&self) -> bool {
         self.real_path.is_some()
+    }
+
+    /// Whether standard output is redirected to this file, so that each would overwrite the other.
+    pub fn is_standard_output(&self) -> bool {
+        cfg!(unix) && self.is_regular() && is_at(&self.file, Path::new("/dev/stdout"))
     }
 
     pub fn length(&self) -> u64 {

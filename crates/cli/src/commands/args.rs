@@ -73,7 +73,7 @@ pub(super) struct TrialArgs {
     /// Stop at the step when a state's count first is >=, <= or == a number: 'A>=900', 'B<=10%'
     #[arg(long, value_name = "CONDITION")]
     pub until: Option<Until>,
-    /// The most threads; each run takes one [default: all]. It never changes a result
+    /// How many trials a sweep runs at once [default: one for each core]. A single run always takes one thread
     #[arg(long, value_name = "J", value_parser = jobs, allow_negative_numbers = true)]
     pub jobs: Option<usize>,
 }

@@ -42,7 +42,7 @@ pub(super) fn execute(args: Args) -> Result<Exit> {
         }
         terminal::warn(message);
     }
-    merged.write(&mut file, &args.inputs, args.force)?;
+    merged.write(&mut file, args.force)?;
 
     let (rows, points) = (merged.table.len() as u64, merged.table.tally().points);
     let approximate = merged

@@ -12,7 +12,7 @@ pub(super) struct Args {
     /// A new time limit, counted from the run's start
     #[arg(long, value_name = "T", value_parser = number::real, allow_hyphen_values = true)]
     max_time: Option<f64>,
-    /// The most threads; a run takes one. It never changes a result
+    /// Has no effect, as in `run`: a single run takes one thread
     #[arg(long, value_name = "J", value_parser = args::jobs, allow_negative_numbers = true)]
     jobs: Option<usize>,
     /// Where the run's trace is, if it has moved

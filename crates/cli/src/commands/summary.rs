@@ -8,6 +8,8 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 const MOST_STATES_SHOWN: usize = 8;
+/// The engine stops here, whatever the time limit.
+const LAST_STEP: u128 = 1 << 126;
 pub(super) const APPROXIMATE: &str =
     "approximate: its times are slightly biased, and the other engines are exact";
 
@@ -130,7 +132,14 @@ fn verdict(row: &Row, task: Task) -> String {
         _ => String::new(),
     };
     let stop = match row.status {
-        Status::Stable => "The run is stable.".to_owned(),
+        Status::Stable => match &row.until {
+            Some(until) => format!("The run is stable, and never reached {until}."),
+            None => "The run is stable.".to_owned(),
+        },
+        Status::TimeLimit if row.interactions >= LAST_STEP => {
+            "Stopped after 2^126 steps, the most that a run can take, before it was stable."
+                .to_owned()
+        }
         Status::Reached => format!("Reached {}.", row.until.as_deref().unwrap_or_default()),
         Status::TimeLimit => "Stopped at the time limit, before the run was stable.".to_owned(),
         Status::Interrupted => "The run was interrupted; this is how far it came.".to_owned(),

@@ -120,6 +120,12 @@ pub(super) fn execute(args: Args) -> Result<Exit> {
         Some(_) => {}
         None => terminal::stream(|out| table.write_csv(out))?,
     }
+    if missing > 0 && sweep.output.is_none() {
+        let missing = counted(missing, "trial");
+        terminal::warn(format_args!(
+            "the sweep was interrupted with {missing} to go"
+        ));
+    }
     Ok(if missing == 0 {
         Exit::Done
     } else {

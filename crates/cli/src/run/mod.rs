@@ -118,7 +118,8 @@ impl Run {
                 "--every sets how often a trace takes a row; add --trace FILE.csv",
             ));
         }
-        if every != Some(Every::Event) || engine.shows_every_change(self.trial.setup.agents()?) {
+        let needs_changes = every == Some(Every::Event) && self.trace.is_some();
+        if !needs_changes || engine.shows_every_change(self.trial.setup.agents()?) {
             return Ok(engine);
         }
         if engine != Engine::Auto {
@@ -142,6 +143,12 @@ impl Run {
         if PRECIOUS.contains(&&head[..]) && !self.force {
             return Err(Error::input(format!(
                 "--trace: {} holds a sweep or a checkpoint; use another file, or overwrite it with --force",
+                path.display()
+            )));
+        }
+        if file.is_standard_output() {
+            return Err(Error::input(format!(
+                "--trace: {} is also where the result is printed, which would overwrite the trace; give the trace a file of its own",
                 path.display()
             )));
         }

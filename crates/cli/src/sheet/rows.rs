@@ -1,10 +1,11 @@
 //! Whole results, from a file that has every column of a sweep.
 
 use super::point::rounded;
-use super::{Column, PointColumns, Record, Sheet, is_ours};
+use super::{Column, PointColumns, Record, Sheet, dialect, is_ours};
 use crate::{Result, Row, Status};
 use indexmap::IndexMap;
 use populace_engine::Engine;
+use std::cell::LazyCell;
 
 impl Sheet {
     /// Visits each whole result, in the file's order. A spreadsheet keeps at most 15 digits, so
@@ -25,10 +26,35 @@ impl Sheet {
         self.count_columns().map(|column| column.0)
     }
 
-    /// The columns that are no part of a result.
-    pub fn extra_columns(&self) -> impl Iterator<Item = &str> {
-        let names = self.dialect.names.iter().map(String::as_str);
-        names.filter(|name| !name.is_empty() && !is_ours(name))
+    /// The columns that are no part of a result. One that has cells but no name of its own is
+    /// named by its place, unless it is the first, where R and pandas number the rows.
+    pub fn extra_columns(&self) -> IndexMap<String, Column> {
+        let (mut columns, filled) = (IndexMap::new(), LazyCell::new(|| self.filled_columns()));
+        for (index, name) in self.dialect.names.iter().enumerate() {
+            let column = Column(Some(index));
+            if !name.is_empty() && !columns.contains_key(name) {
+                columns.extend((!is_ours(name)).then(|| (name.clone(), column)));
+            } else if index > 0 && filled[index] {
+                let mut name = format!("column_{}", index + 1);
+                while self.column(&name).exists() {
+                    name.push('_');
+                }
+                columns.insert(name, column);
+            }
+        }
+        columns
+    }
+
+    /// Whether each column has a cell that is not empty.
+    fn filled_columns(&self) -> Vec<bool> {
+        let mut filled = vec![false; self.dialect.names.len()];
+        let mut reader = dialect::reader(&self.text[self.dialect.body..], self.dialect.delimiter);
+        for row in reader.records().flatten() {
+            for (filled, cell) in filled.iter_mut().zip(&row) {
+                *filled |= !dialect::trimmed(cell).is_empty();
+            }
+        }
+        filled
     }
 }
 

@@ -33,6 +33,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Rows> {
     let states = sheet.states().map(str::to_owned).collect();
     let extra = sheet
         .extra_columns()
+        .into_keys()
         .map(|name| format!("extra column: {name}"));
     let mut warnings: Vec<String> = extra.collect();
     warnings.extend(sheet.warnings());

@@ -4,7 +4,7 @@ use super::Table;
 use super::grid::Point;
 use super::identity::Identity;
 use super::stored::{self, Stored};
-use crate::file::{LockedFile, resolved};
+use crate::file::LockedFile;
 use crate::terminal::counted;
 use crate::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,6 +22,8 @@ pub(crate) struct Merged {
     conflicts: Vec<String>,
     /// What the shards say of the whole sweep.
     planned_points: u64,
+    /// The points that have rows from each command, which is known by its points and trials.
+    commands: BTreeMap<(u64, u64), BTreeSet<Point>>,
     planned_trials: BTreeMap<Point, u64>,
     /// For each number of shards, those that gave a row.
     shards: BTreeMap<u64, BTreeSet<u64>>,
@@ -44,6 +46,7 @@ impl Merged {
                 "the files have no rows; run their sweep first",
             ));
         }
+        merged.warnings.extend(merged.doubt());
         Ok(merged)
     }
 
@@ -69,6 +72,10 @@ impl Merged {
                 row.protocol.clone_from(&identity.protocol);
                 if let Some(plan) = plan {
                     self.planned_points = self.planned_points.max(plan.points);
+                    let seen = self.commands.entry((plan.points, plan.trials)).or_default();
+                    if !seen.contains(&point) {
+                        seen.insert(point.clone());
+                    }
                     self.shards
                         .entry(plan.shard.count)
                         .or_default()
@@ -95,7 +102,7 @@ impl Merged {
                 Ok(())
             },
         )?;
-        let own = stored::own_columns(&sheet).join(", ");
+        let own = Vec::from_iter(stored::own_columns(&sheet).into_keys()).join(", ");
         if !own.is_empty() {
             self.warnings.push(format!(
                 "{}: columns that a sweep does not have were left out: {own}",
@@ -104,6 +111,21 @@ impl Merged {
         }
         self.warnings.extend(sheet.warnings());
         Ok(())
+    }
+
+    /// Where several commands added to the shards, one's points can hide the lack of another's.
+    /// It is no more than a doubt, since a later command takes over the rows that it shares.
+    fn doubt(&self) -> Option<String> {
+        let mut commands = self.commands.iter();
+        let (&(points, trials), seen) =
+            commands.find(|(plan, seen)| (seen.len() as u64) < plan.0)?;
+        self.missing().is_empty().then(|| {
+            format!(
+                "the shards were written by several commands, and only {} of the {points} points \
+                 of the one with --trials {trials} can be found; check that each shard ran it",
+                seen.len()
+            )
+        })
     }
 
     /// A line for each gap, as far as the files can show it.
@@ -140,11 +162,8 @@ impl Merged {
     }
 
     /// Writes the file, unless that would lose what it holds.
-    pub fn write(&self, file: &mut LockedFile, inputs: &[PathBuf], force: bool) -> Result<()> {
-        let is_input = inputs
-            .iter()
-            .any(|input| resolved(input) == resolved(file.path()));
-        if file.length() > 0 && !force && !is_input && !self.covers(file.path()) {
+    pub fn write(&self, file: &mut LockedFile, force: bool) -> Result<()> {
+        if file.length() > 0 && !force && !self.covers(file.path()) {
             return Err(Error::input(format!(
                 "{} holds something that these {} do not; choose another file with -o, or overwrite it with --force",
                 file.path().display(),
@@ -154,11 +173,11 @@ impl Merged {
         file.replace(|out| self.table.write_csv(out))
     }
 
-    /// Whether every row of this file is among ours, as after an earlier merge.
+    /// Whether we have every row and column of this file, as of a shard or an earlier merge.
     fn covers(&self, path: &Path) -> bool {
-        let (Ok(Some(sheet)), Some(mut identity)) = (stored::open(path), self.identity.clone())
-        else {
-            return false;
+        let (sheet, mut identity) = match (stored::open(path), self.identity.clone()) {
+            (Ok(Some(sheet)), Some(identity)) => (sheet, identity),
+            (opened, _) => return matches!(opened, Ok(None)),
         };
         let mut covered = stored::own_columns(&sheet).is_empty()
             && sheet

@@ -87,15 +87,17 @@ impl Store {
 impl OpenSweep {
     pub(super) fn new(sweep: &Sweep) -> Result<Self> {
         let threads = threads(sweep.jobs)?;
+        check_distinct(&[
+            ("PROTOCOL", sweep.source.path()),
+            ("-o", sweep.output.as_deref()),
+        ])?;
+        // The file comes first, since checking a grid can mean enumerating many protocols.
+        let file = sweep.output.as_deref().map(LockedFile::open).transpose()?;
         let Grid {
             points,
             states,
             mut warnings,
         } = Grid::of(sweep)?;
-        check_distinct(&[
-            ("PROTOCOL", sweep.source.path()),
-            ("-o", sweep.output.as_deref()),
-        ])?;
         let costs: Vec<u128> = points
             .iter()
             .map(|(point, trial)| shard::cost(point, trial))
@@ -123,7 +125,6 @@ impl OpenSweep {
                 .map(|&name| name.to_owned()),
         );
         let mut identity = Identity::of_sweep(sweep);
-        let file = sweep.output.as_deref().map(LockedFile::open).transpose()?;
         if let Some(file) = file
             .as_ref()
             .filter(|file| file.length() > 0 && file.is_regular() && !sweep.force)

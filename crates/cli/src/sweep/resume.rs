@@ -3,7 +3,7 @@
 use super::identity::Identity;
 use super::stored::{self, Stored};
 use super::{Shard, Sweep, Table};
-use crate::{Error, Result, VERSION, seed};
+use crate::{Error, Result, VERSION};
 use std::path::Path;
 
 /// Adds the file's rows to `table`, and returns what the user should be told about them.
@@ -33,14 +33,10 @@ fn read(
     let another =
         |how: String| Error::input(format!("{} holds another sweep: {how}", path.display()));
     table.states.extend(sheet.states().map(str::to_owned));
-    table
-        .extra_columns
-        .extend(stored::own_columns(&sheet).into_iter().map(str::to_owned));
-    let extras: Vec<_> = table
-        .extra_columns
-        .iter()
-        .map(|name| sheet.column(name))
-        .collect();
+    let own = stored::own_columns(&sheet);
+    table.extra_columns.extend(own.keys().cloned());
+    let place = |name: &String| own.get(name).copied().unwrap_or(sheet.column(name));
+    let extras: Vec<_> = table.extra_columns.iter().map(place).collect();
     let mut other_version = None;
     stored::for_each(
         &sheet,
@@ -67,13 +63,6 @@ fn read(
             }
             if sweep.counts && row.counts.is_empty() {
                 return Err(another("it was run without --counts".to_owned()));
-            }
-            if row
-                .sweep_seed
-                .map(|first| seed::nth(point.first_seed(first), trial))
-                != Some(row.seed)
-            {
-                return Err(record.error("the seed is not that of this point and trial, so the row was changed; delete it to have it run again"));
             }
             if row.version != VERSION {
                 other_version = Some(row.version.clone());

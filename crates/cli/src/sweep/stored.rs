@@ -1,8 +1,10 @@
 //! Reads a sweep's file back, to go on with it or to merge it.
 
 use super::{Shard, grid::Point};
-use crate::sheet::{Record, Sheet};
-use crate::{Result, Row, Status};
+use crate::row::scales;
+use crate::sheet::{Column, Record, Sheet};
+use crate::{Result, Row, Status, seed};
+use indexmap::IndexMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -51,11 +53,10 @@ pub(super) fn open(path: &Path) -> Result<Option<Sheet>> {
 }
 
 /// The columns that a user has added.
-pub(super) fn own_columns(sheet: &Sheet) -> Vec<&str> {
-    sheet
-        .extra_columns()
-        .filter(|name| !SHARD_COLUMNS.contains(name))
-        .collect()
+pub(super) fn own_columns(sheet: &Sheet) -> IndexMap<String, Column> {
+    let mut columns = sheet.extra_columns();
+    columns.retain(|name, _| !SHARD_COLUMNS.contains(&name.as_str()));
+    columns
 }
 
 pub(super) fn for_each(
@@ -63,7 +64,7 @@ pub(super) fn for_each(
     mut visit: impl FnMut(Stored, &Record) -> Result<()>,
 ) -> Result<()> {
     let columns = SHARD_COLUMNS.map(|name| sheet.column(name));
-    sheet.for_each_row(|row, record| {
+    sheet.for_each_row(|mut row, record| {
         let Some(trial) = row.trial else {
             return Err(record.error("the row has no trial number; mend the row, or delete it"));
         };
@@ -89,9 +90,18 @@ pub(super) fn for_each(
         if row.status == Status::Interrupted {
             return Ok(());
         }
+        let point = Point::of(&row);
+        check(&row, &point, trial).map_err(|cause| {
+            record.error(format!(
+                "{cause}, so the row was changed; mend it, or delete it and run its sweep again"
+            ))
+        })?;
+        // All of a point's rows are written with these cells of its first, so they must be exact.
+        row.log_n_log_inv_epsilon = scales(row.n, row.margin).1;
+        row.approximate = !row.engine.is_exact();
         visit(
             Stored {
-                point: Point::of(&row),
+                point,
                 row,
                 trial,
                 plan,
@@ -99,4 +109,31 @@ pub(super) fn for_each(
             record,
         )
     })
+}
+
+/// Says which cells of a row cannot all be as its sweep wrote them.
+fn check(row: &Row, point: &Point, trial: u64) -> Result<(), &'static str> {
+    let seed = row
+        .sweep_seed
+        .map(|first| seed::nth(point.first_seed(first), trial));
+    let agents: u128 = row.counts.values().map(|&count| u128::from(count)).sum();
+    // A spreadsheet keeps six digits of a number that has twelve or more.
+    let rounding = if row.n < 100_000_000_000 {
+        0
+    } else {
+        row.n / 100_000
+    };
+    if seed != Some(row.seed) {
+        Err(
+            "`seed` does not follow from `sweep_seed`, `n`, `margin`, `init`, `parameters` and `trial`",
+        )
+    } else if row.epsilon != scales(row.n, row.margin).0 {
+        Err("`epsilon` is not |margin| / n")
+    } else if row.status == Status::Stable && row.stabilization_time.is_none() {
+        Err("a stable run has no `stabilization_time`")
+    } else if agents > 0 && agents.abs_diff(row.n.into()) > rounding.into() {
+        Err("the counts do not add up to n")
+    } else {
+        Ok(())
+    }
 }

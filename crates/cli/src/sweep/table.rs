@@ -31,6 +31,8 @@ pub(crate) struct Tally {
 
 /// What differs between the trials of a point.
 pub(super) struct Entry {
+    /// Rows of two versions may differ in this.
+    states: u64,
     seed: u64,
     status: Status,
     output: Option<String>,
@@ -51,7 +53,7 @@ pub(super) struct Entry {
 impl Entry {
     fn fill(&self, trial: u64, row: &mut Row) {
         (row.trial, row.seed, row.status) = (Some(trial), self.seed, self.status);
-        (row.correct, row.backup) = (self.correct, self.backup);
+        (row.states, row.correct, row.backup) = (self.states, self.correct, self.backup);
         (row.convergence_time, row.stabilization_time) =
             (self.convergence_time, self.stabilization_time);
         (row.time, row.interactions, row.wall_seconds) =
@@ -172,6 +174,7 @@ impl Table {
         let mut counts: Vec<_> = row.counts.iter().filter_map(placed).collect();
         counts.sort_unstable();
         Entry {
+            states: row.states,
             seed: row.seed,
             status: row.status,
             output: row.output.clone(),

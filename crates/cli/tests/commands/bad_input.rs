@@ -24,6 +24,7 @@ const BOTH: &[(&str, &[&str])] = &[
     ),
     ("absent.rules -n 10", &["absent.rules"]),
     ("-n 10 --set beta=3", &["--set", "`beta`", "rho"]),
+    ("-n 10 --set rho=16 --set rho=20", &["--set", "twice"]),
     ("-n 10 --set rho", &["--set", "NAME=VALUE"]),
     ("-n 10 --set rho=1e9", &["--set", "enumerate"]),
     ("four-state --init A=5,C=5", &["--init", "`C`", "A, "]),
@@ -69,7 +70,9 @@ fn run_and_sweep_fail_with_the_flag_and_the_remedy_and_leave_no_file() {
     assert_eq!(dir.files(), [""; 0]);
 }
 
-/// At this size, a command that began its work first would not come back.
+/// A command that began this work first would not come back.
+const ENDLESS: &str = "phase-clock -n 1e14 --set rho=4 --max-time 1e9";
+
 #[test]
 fn fails_with_a_bad_file_before_any_work_and_keeps_the_others() {
     let dir = Dir::new();
@@ -99,9 +102,13 @@ fn fails_with_a_bad_file_before_any_work_and_keeps_the_others() {
             ["--every event", "gillespie"],
         ),
     ] {
-        dir.fails(&format!("run -n 1e14 {options}"), &says);
+        dir.fails(&format!("run {ENDLESS} {options}"), &says);
     }
-    dir.fails("sweep -n 1e14 -o no/s.csv", &["no/s.csv", "cannot write"]);
+    dir.fails(
+        &format!("sweep {ENDLESS} -o no/s.csv"),
+        &["no/s.csv", "cannot write"],
+    );
+    dir.fails(&format!("sweep {ENDLESS} -o -"), &["/dev/stdout", "./-"]);
     assert_eq!(
         (dir.files(), dir.read("t.csv")),
         (vec!["t.csv".to_owned()], "earlier".to_owned())
@@ -117,7 +124,9 @@ fn a_sweep_checks_its_whole_grid_first() {
         ("-n 1e14,100 --set tc=20", "tc = 20"),
         ("-n 1e14 --set rho=16,1e6", "rho = 1000000"),
         ("-n 1e14,100 --until A>=500", "never"),
-        ("-n 1e14 --set rho=16 --set rho=20", "twice"),
+        ("-n 1e14 --set rho=10..20", "10..20:5"),
+        ("-n 1e14 --epsilon 0,01", "0.01"),
+        ("-n 1e14 --margin 10,000", "10000"),
         ("-n 1e14 --trials 0", "--trials"),
         ("-n 1e14 --trials 1e12", "limits"),
         ("-n 1e3..1e9:1e9", "points"),

@@ -146,3 +146,80 @@ fn a_shard_that_went_through_a_spreadsheet_merges_and_resumes() {
     assert_eq!(dir.rows("m.csv"), dir.rows("whole.csv"));
     assert_eq!(dir.json(&format!("{SWEEP} --shard 1/3 -o 1.csv"))["ran"], 0);
 }
+
+#[test]
+fn fails_with_a_row_whose_cells_contradict_each_other() {
+    let dir = Dir::new();
+    let sweep = "sweep -n 8 --set rho=2 --set phases=2 --trials 2 --seed 1 --counts -o s.csv";
+    dir.ok(sweep);
+    let whole = dir.read("s.csv");
+    let table: Vec<Vec<&str>> = whole
+        .lines()
+        .map(|line| line.split(',').collect())
+        .collect();
+    let edit = |name: &str, cell| {
+        let mut table = table.clone();
+        let place = table[0].iter().position(|found| *found == name).unwrap();
+        table[1][place] = cell;
+        dir.write(
+            "s.csv",
+            String::from_iter(table.iter().map(|row| row.join(",") + "\n")),
+        );
+    };
+    let mut cells = table[0].iter().zip(&table[1]);
+    let occupied = cells.rfind(|cell| *cell.1 != "0").unwrap().0;
+    for (name, cell, says) in [
+        ("parameters", "", "`parameters`"),
+        ("margin", "", "`margin`"),
+        ("trial", "5", "`trial`"),
+        ("sweep_seed", "", "`sweep_seed`"),
+        ("epsilon", "0.9", "`epsilon`"),
+        ("stabilization_time", "", "`stabilization_time`"),
+        (occupied, "99", "add up to n"),
+    ] {
+        edit(name, cell);
+        for line in ["merge s.csv -o m.csv", sweep] {
+            dir.fails(line, &["s.csv, line 2", says]);
+        }
+    }
+    for (name, cell) in [
+        ("log_n_log_inv_epsilon", ""),
+        ("approximate", "true"),
+        ("states", "1"),
+    ] {
+        edit(name, cell);
+        dir.ok("merge s.csv -o m.csv --force");
+        assert_eq!(
+            dir.rows("m.csv")[1],
+            rows(&whole)[1],
+            "{name} spread to another row"
+        );
+    }
+}
+
+#[test]
+fn an_input_with_a_users_column_is_not_replaced_unless_forced() {
+    let dir = Dir::new();
+    dir.ok("sweep epidemic -n 20 --trials 1 -o s.csv");
+    dir.write("s.csv", dir.read("s.csv").replace('\n', ",note\n"));
+    dir.fails("merge s.csv -o s.csv", &["note", "--force"]);
+    assert_eq!(column(&dir.rows("s.csv"), "note"), ["note"]);
+}
+
+#[test]
+fn a_point_that_one_of_several_commands_lacks_is_warned_of() {
+    let dir = Dir::new();
+    let shard = |grid: &str, index: u8| {
+        dir.ok(&format!(
+            "sweep epidemic {grid} --seed 1 --shard {index}/2 -o {index}.csv"
+        ))
+    };
+    let merge = || dir.exits(0, "merge 0.csv 1.csv -o m.csv").1;
+    for index in 0..2 {
+        shard("-n 10,20,30 --trials 2", index);
+    }
+    shard("-n 40,50 --trials 1", 0);
+    assert_says(&merge(), &["only 1 of the 2 points"]);
+    shard("-n 40,50 --trials 1", 1);
+    assert_eq!(merge(), "");
+}

@@ -100,6 +100,15 @@ proptest! {
     }
 
     #[test]
+    fn any_name_in_quotes_reads_back(name in r#"[a1,="\\ <>\t]{0,6}"#) {
+        let quoted = serde_json::Value::from(name);
+        let init: Init = format!("{quoted}=1,Z=rest").parse().unwrap();
+        prop_assert_eq!(init.to_string().parse::<Init>().unwrap(), init);
+        let until: Until = format!("{quoted}<=1").parse().unwrap();
+        prop_assert_eq!(until.to_string().parse::<Until>().unwrap(), until);
+    }
+
+    #[test]
     fn scientific_notation_keeps_every_digit(value in 10..u64::MAX) {
         let digits = value.to_string();
         let text = format!("{}.{}e{}", &digits[..1], &digits[1..], digits.len() - 1);

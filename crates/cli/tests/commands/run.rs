@@ -274,3 +274,14 @@ fn a_closed_pipe_ends_quietly() {
         );
     }
 }
+
+#[test]
+fn a_person_is_told_of_a_stop_other_than_the_one_asked_for() {
+    let dir = Dir::new();
+    assert_says(
+        &dir.ok("run simple-leader -n 10 --until L==0"),
+        &["never reached L==0"],
+    );
+    dir.write("rare.rules", "start A\n2A -> 2B p=1e-60\n");
+    assert_says(&dir.ok("run rare.rules -n 100"), &["2^126 steps"]);
+}

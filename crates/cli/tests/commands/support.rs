@@ -14,7 +14,9 @@ pub struct Dir(tempfile::TempDir);
 
 impl Dir {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        // Commands wait for the disk at each save, and some tests make thousands.
+        let in_memory = tempfile::tempdir_in("/dev/shm");
+        Self(in_memory.or_else(|_| tempfile::tempdir()).unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -183,3 +183,11 @@ fn a_link_or_a_device_is_written_through_and_not_replaced() {
         10
     );
 }
+
+#[test]
+fn fails_with_a_trace_that_the_printed_result_would_overwrite() {
+    let (dir, line) = (Dir::new(), "run epidemic -n 20 --trace t.csv");
+    let file = std::fs::File::create(dir.path("t.csv")).unwrap();
+    let output = dir.command(line).stdout(file).output().unwrap();
+    assert_says(&texts(2, line, output).1, &["--trace", "overwrite"]);
+}

@@ -315,3 +315,37 @@ fn sweeps_of_version_0_1_still_go_on() {
         assert_eq!(dir.rows("s.csv"), rows(stored));
     }
 }
+
+#[test]
+fn a_users_columns_survive_without_names_of_their_own() {
+    let dir = Dir::new();
+    dir.ok("sweep epidemic -n 20 --trials 1 -o s.csv");
+    let text = dir
+        .read("s.csv")
+        .replacen("version\n", "version,note,note,,\n", 1);
+    dir.write("s.csv", text.trim_end().to_owned() + ",a,b,c,\n");
+    dir.ok("sweep epidemic -n 20 --trials 2 -o s.csv");
+    assert_says(
+        &dir.read("s.csv"),
+        &[",note,column_28,column_29,version\n", ",a,b,c,"],
+    );
+}
+
+#[test]
+fn any_state_can_be_named_in_a_start_and_a_stop_and_read_back_from_the_row() {
+    let dir = Dir::new();
+    dir.write("odd.rules", r#""(1,2)" + "x=1,y=2" -> "é>=" + "é>=""#);
+    let options = "odd.rules --init (1,2)=3,\"x=1,y=2\"=4 --until e\u{301}>===2";
+    for trials in 1..=2 {
+        let summary = dir.json(&format!("sweep {options} --trials {trials} -o s.csv"));
+        assert_has(&summary, json!({"ran": 1, "reached": trials}));
+    }
+    let row = &dir.rows("s.csv")[0];
+    assert_has(
+        &dir.json(&format!(
+            "run odd.rules --init {} --until {}",
+            row["init"], row["until"]
+        )),
+        json!({"counts": {"(1,2)": 2, "x=1,y=2": 3, "é>=": 2}}),
+    );
+}

@@ -152,3 +152,9 @@ fn a_plot_needs_no_trace_and_keeps_few_samples_of_a_long_run() {
             .starts_with(b"\x89PNG")
     );
 }
+
+#[test]
+fn a_plot_ignores_every_and_so_keeps_the_engine() {
+    let result = Dir::new().json("run epidemic -n 1e4 --max-time 0.01 --plot p.svg --every event");
+    assert_eq!(result["engine"], "auto");
+}
