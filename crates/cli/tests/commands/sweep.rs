@@ -149,6 +149,7 @@ fn a_file_cut_at_any_byte_is_completed_with_no_row_lost_or_doubled() {
         dir.write("s.csv", "");
         sweep.run(|_| Continue(())).unwrap();
         let (whole, expected) = (dir.read("s.csv").into_bytes(), dir.rows("s.csv"));
+        let mut mended = None;
         for length in 0..=whole.len() {
             dir.write("s.csv", &whole[..length]);
             let mut open = sweep
@@ -163,9 +164,13 @@ fn a_file_cut_at_any_byte_is_completed_with_no_row_lost_or_doubled() {
                 lines.saturating_sub(1),
                 "cut at {length}"
             );
-            open.run(|_| Continue(())).unwrap();
-            open.finish().unwrap();
-            assert_eq!(dir.rows("s.csv"), expected, "cut at {length}");
+            // Opening mends the file, so the cuts within one row all go on from the same bytes.
+            let before = mended.replace(dir.read("s.csv"));
+            if mended != before {
+                open.run(|_| Continue(())).unwrap();
+                open.finish().unwrap();
+                assert_eq!(dir.rows("s.csv"), expected, "cut at {length}");
+            }
         }
     }
 }
