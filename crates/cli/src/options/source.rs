@@ -137,6 +137,8 @@ impl Source {
         if let Some((_, protocol)) = recent.iter().find(|entry| entry.0 == key) {
             return Ok(Arc::clone(protocol));
         }
+        // A network's table serves one size only, and can take gigabytes.
+        recent.retain(|((_, _, size), _)| size.is_none() || !is_network);
         let protocol = Arc::new(match &self.file {
             Some(file) => file.rules.build(n)?,
             None => builtin::find(&self.name)?.build(n, &key.1)?,

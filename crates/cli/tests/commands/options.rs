@@ -81,6 +81,17 @@ fn a_trial_and_its_row_travel_as_json_without_losing_a_digit() {
     );
 }
 
+#[test]
+fn a_networks_table_is_freed_when_the_next_size_is_built() {
+    let dir = crate::support::Dir::new();
+    dir.write("decay.rules", "A -> B k=1\n");
+    let source = Source::find(dir.path("decay.rules").to_str().unwrap()).unwrap();
+    let build = |n| Setup::new(source.clone(), Some(n)).protocol().unwrap();
+    let first = std::sync::Arc::downgrade(&build(10));
+    build(20);
+    assert!(first.upgrade().is_none());
+}
+
 fn counts(n: u64, start: Start) -> Vec<u64> {
     let mut setup = Setup::new(Source::find("approximate-majority").unwrap(), Some(n));
     setup.start = start;
