@@ -22,6 +22,22 @@ def test_operators_build_reactions():
     assert species(["A", "B"]) == (A, B)
 
 
+def test_a_reaction_tells_its_shape():
+    def shape(r):
+        kinds = (r.is_unimolecular, r.is_bimolecular, r.is_conservative)
+        asked = (r.num_reactants, r.num_products, *kinds, r.symmetric, r.symmetric_products)
+        return [question() for question in asked]
+
+    assert shape(2 * A >> B) == [2, 1, False, True, False, True, False]
+    assert shape(A >> 2 * B) == [1, 2, True, False, False, False, True]
+    assert shape(A + B >> C + D) == [2, 2, False, True, True, False, False]
+    assert ((A >> B).reactant_if_unimolecular(), (A >> B).product_if_unique()) == (A, B)
+    swap = B + A >> D + C
+    assert swap.reactants_if_bimolecular() + swap.products_if_exactly_two() == (B, A, D, C)
+    assert swap.reactant_names_if_bimolecular() == ("B", "A")
+    assert swap.product_names_if_exactly_two() == ("D", "C")
+
+
 def test_a_decay_is_exponential():
     sim = Simulation({A: 100}, [(A >> B).k(2)], seed=1)
     assert_mean(sim.sample_future_configuration(0.5, 2000)["A"], 100 / math.e)
@@ -88,6 +104,8 @@ def test_a_species_can_be_counted_by_its_name():
         (lambda: (A >> B).k(-1), ValueError, "rate constant"),
         (lambda: (A >> B).k(math.nan), ValueError, "rate constant"),
         (lambda: (A >> B).r(2), ValueError, "no reverse"),
+        (lambda: (A + B >> C).reactant_if_unimolecular(), ValueError, "2 on its left"),
+        (lambda: (A + B >> C).products_if_exactly_two(), ValueError, "1 on its right"),
         (lambda: A >> "B", TypeError, "species"),
         (lambda: 0 * A, ValueError, "coefficient"),
         (lambda: species("A A"), ValueError, "repeated"),

@@ -44,6 +44,11 @@ def test_snapshots_are_left_out():
     assert pickle.loads(pickle.dumps(sim)).snapshots == []
 
 
+def test_a_pickle_names_no_private_module():
+    reaction = A >> B
+    assert b"populace._" not in pickle.dumps([reaction, Simulation({A: 5}, [reaction])])
+
+
 def test_a_saved_history_is_a_plain_frame():
     history = Simulation({Agent(): 5}, duel).history
     saved = pickle.loads(pickle.dumps(history))

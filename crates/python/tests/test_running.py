@@ -155,6 +155,12 @@ def test_set_config_keeps_the_time_and_rescales_it_to_the_new_population():
     assert (sim.times, sim.simulator.t, sim.simulator.n) == ([0, 1, 2, 2, 3], 210, 10)
 
 
+def test_initialize_simulator_changes_the_counts_without_a_record():
+    sim = majority()
+    sim.initialize_simulator(np.array([1, 2, 4]))
+    assert (sim.n, sim.config_dict, sim.times) == (7, {"A": 1, "B": 2, "U": 4}, [0])
+
+
 @pytest.mark.parametrize("config", [{"C": 5}, {"A": 1}, [1, 2], [5, -1, 0]])
 def test_a_refused_config_leaves_the_simulation_as_it_was(config):
     sim = majority()

@@ -1,7 +1,6 @@
 """The random course of a simulation: its seed, its current run, and their saved form."""
 
 import hashlib
-import math
 import operator
 import secrets
 import warnings
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from ._model import Model, check_population
 from ._native import VERSION, Run
+from ._networks import checked_volume
 
 _ENGINES = {name: name for name in ("auto", "sequential", "gillespie", "batch", "leap")}
 _ENGINES["multibatch"] = "auto"
@@ -50,12 +50,10 @@ class Course:
     def __init__(
         self, model: Model, engine: str, seed: int, volume: float | None, continuous: bool
     ) -> None:
-        if volume is not None and not 0 < volume < math.inf:
-            raise ValueError(f"volume must be a positive number, not {volume!r}")
         self.model = model
         self.engine = engine
         self.seed = seed
-        self.volume = None if volume is None else float(volume)
+        self.volume = None if volume is None else checked_volume(volume)
         self.continuous = continuous
         self.initial: list[int] = []
         self.streams = 0

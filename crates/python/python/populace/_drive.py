@@ -9,14 +9,14 @@ from typing import TypeAlias
 from ._native import Run, later
 from ._states import State
 
-Condition: TypeAlias = Callable[[dict[State, int]], object]
+ConvergenceDetector: TypeAlias = Callable[[dict[State, int]], object]
 Interval: TypeAlias = float | Callable[[float], float]
 
 
 def drive(
     run: Run,
     states: list[State],
-    until: float | Condition,
+    until: float | ConvergenceDetector,
     history_interval: Interval,
     stopping_interval: float,
     tick: Callable[[], None],

@@ -4,7 +4,9 @@ import copy
 import dataclasses
 import enum
 import functools
+import math
 import numbers
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -13,6 +15,7 @@ from natsort import natsort_keygen
 State: TypeAlias = Any
 Pair: TypeAlias = tuple[State, State]
 Output: TypeAlias = Pair | Mapping[Pair, float] | None
+TransitionFunction: TypeAlias = Callable[..., Output]
 Config: TypeAlias = Mapping[State, float]
 
 _natural_key = functools.lru_cache(maxsize=4096)(natsort_keygen())
@@ -26,6 +29,22 @@ def natural_order(values: Sequence[Any]) -> list[int]:
     if any("frozenset({" in text or " at 0x" in text for text in texts):
         return list(range(len(texts)))
     return sorted(range(len(texts)), key=lambda position: _natural_key(texts[position]))
+
+
+def whole_count(count: Any, state: State) -> int:
+    """Drops a fraction, but not the agent that rounding takes from 0.29 * 100."""
+    try:
+        if hasattr(count, "__index__"):
+            whole = operator.index(count)
+        else:
+            whole = round(count)
+            if not math.isclose(count, whole, rel_tol=4e-16):
+                whole = math.floor(count)
+    except (TypeError, ValueError, OverflowError):
+        whole = -1
+    if whole < 0:
+        raise ValueError(f"the count of {state!r} must be a number from 0 up, not {count!r}")
+    return whole
 
 
 def fields(state: State) -> dict[Any, Any] | None:

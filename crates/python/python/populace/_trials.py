@@ -9,7 +9,7 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from ._course import Course, checked_seed, derived_seed
-from ._drive import Condition, drive, duration, interval
+from ._drive import ConvergenceDetector, drive, duration, interval
 from ._model import Rule
 from ._progress import progress_bar
 from ._states import Config
@@ -29,7 +29,7 @@ def time_trials(
     rule: Rule,
     ns: Iterable[int],
     initial_conditions: Callable[[int], Config] | Iterable[Config],
-    convergence_condition: Condition | None = None,
+    convergence_condition: ConvergenceDetector | None = None,
     convergence_check_interval: float = 0.1,
     num_trials: int = 100,
     max_wallclock_time: float = 60 * 60 * 24,
@@ -90,7 +90,9 @@ def time_trials(
     return pd.DataFrame(rows, columns=["n", "time"])
 
 
-def _trial(course: Course, condition: Condition | None, check: float, deadline: float) -> float:
+def _trial(
+    course: Course, condition: ConvergenceDetector | None, check: float, deadline: float
+) -> float:
     def tick() -> None:
         if monotonic() > deadline + _GRACE_SECONDS:
             raise _OutOfTimeError

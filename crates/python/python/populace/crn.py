@@ -3,183 +3,47 @@
     a, b, c = species("A B C")
     network = [(a + b | 2 * c).k(0.5).r(4), (c >> a).k(5)]
 
-A list of reactions is a rule for `Simulation`.
+A list of reactions is a rule for `Simulation`, and can be exported to StochKit and GillesPy2.
 """
 
-from __future__ import annotations
-
-import enum
-import math
-import operator
-from collections.abc import Iterable
-from dataclasses import dataclass
+from ._export import gillespy2_format, stochkit_format, write_stochkit_file
+from ._networks import (
+    Output,
+    SpeciePair,
+    convert_unimolecular_to_bimolecular_and_flip_reactant_order,
+    reactions_to_dict,
+    replace_reversible_rxns,
+    species_in_rxns,
+)
+from ._reactions import (
+    Expression,
+    RateConstantUnits,
+    Reaction,
+    Specie,
+    avogadro,
+    concentration_to_count,
+    species,
+)
 
 __all__ = [
     "Expression",
+    "Output",
     "RateConstantUnits",
     "Reaction",
     "Specie",
+    "SpeciePair",
     "avogadro",
     "concentration_to_count",
+    "convert_unimolecular_to_bimolecular_and_flip_reactant_order",
+    "gillespy2_format",
+    "reactions_to_dict",
+    "replace_reversible_rxns",
     "species",
+    "species_in_rxns",
+    "stochkit_format",
+    "write_stochkit_file",
 ]
 
-avogadro = 6.02214076e23
-"""Molecules in a mole."""
-
-
-class RateConstantUnits(enum.Enum):
-    """What the rate constant of a two-molecule reaction is counted in."""
-
-    stochastic = "stochastic"
-    """Volume per molecule and unit of time."""
-    mass_action = "mass_action"
-    """Litres per mole and unit of time. Give the simulation's volume in litres."""
-
-
-class _Side:
-    """The operators that a species and a sum of species share."""
-
-    def _terms(self) -> list[Specie]:
-        raise NotImplementedError
-
-    def __add__(self, other: Specie | Expression) -> Expression:
-        if not isinstance(other, _Side):
-            return NotImplemented
-        return Expression(self._terms() + other._terms())
-
-    def __mul__(self, coefficient: int) -> Expression:
-        if operator.index(coefficient) < 1:
-            raise ValueError(f"a coefficient must be 1 or more, not {coefficient}")
-        return Expression(self._terms() * coefficient)
-
-    __rmul__ = __mul__
-
-    def __rshift__(self, products: Specie | Expression) -> Reaction:
-        return Reaction(Expression(self._terms()), products)
-
-    def __or__(self, products: Specie | Expression) -> Reaction:
-        return Reaction(Expression(self._terms()), products, reversible=True)
-
-    def __str__(self) -> str:
-        return " + ".join(term.name for term in self._terms())
-
-
-@dataclass(frozen=True, order=True)
-class Specie(_Side):
-    """A kind of molecule. It is also the state that counts them."""
-
-    name: str
-
-    def _terms(self) -> list[Specie]:
-        return [self]
-
-
-@dataclass(frozen=True)
-class Expression(_Side):
-    """One side of a reaction, such as `a + b` or `2 * c`."""
-
-    species: list[Specie]
-
-    def _terms(self) -> list[Specie]:
-        return list(self.species)
-
-    def __len__(self) -> int:
-        return len(self.species)
-
-    def get_species(self) -> set[Specie]:
-        """The species that occur in it."""
-        return set(self.species)
-
-
-@dataclass(init=False)
-class Reaction:
-    """A reaction, made with `>>` (one way) or `|` (both ways). Rate constants start at 1."""
-
-    reactants: Expression
-    products: Expression
-    rate_constant: float
-    rate_constant_reverse: float
-    rate_constant_units: RateConstantUnits
-    rate_constant_reverse_units: RateConstantUnits
-    reversible: bool
-
-    def __init__(
-        self,
-        reactants: Specie | Expression,
-        products: Specie | Expression,
-        k: float = 1.0,
-        r: float = 1.0,
-        rate_constant_units: RateConstantUnits = RateConstantUnits.stochastic,
-        rate_constant_reverse_units: RateConstantUnits = RateConstantUnits.stochastic,
-        reversible: bool = False,
-    ) -> None:
-        self.reactants = _expression(reactants)
-        self.products = _expression(products)
-        self.k(k, rate_constant_units)
-        self.rate_constant_reverse = _rate(r)
-        self.rate_constant_reverse_units = RateConstantUnits(rate_constant_reverse_units)
-        self.reversible = reversible
-
-    def k(self, coeff: float, units: RateConstantUnits = RateConstantUnits.stochastic) -> Reaction:
-        """Sets the forward rate constant, and returns this reaction."""
-        self.rate_constant, self.rate_constant_units = _rate(coeff), RateConstantUnits(units)
-        return self
-
-    def r(self, coeff: float, units: RateConstantUnits = RateConstantUnits.stochastic) -> Reaction:
-        """Sets the reverse rate constant, and returns this reaction."""
-        if not self.reversible:
-            raise ValueError(f"{self} has no reverse; write it with | in place of >>")
-        self.rate_constant_reverse = _rate(coeff)
-        self.rate_constant_reverse_units = RateConstantUnits(units)
-        return self
-
-    @property
-    def rate_constant_stochastic(self) -> float:
-        """The forward rate constant, per molecule."""
-        return _per_molecule(self.rate_constant, self.rate_constant_units, self.reactants)
-
-    @property
-    def rate_constant_reverse_stochastic(self) -> float:
-        """The reverse rate constant, per molecule."""
-        units = self.rate_constant_reverse_units
-        return _per_molecule(self.rate_constant_reverse, units, self.products)
-
-    def get_species(self) -> set[Specie]:
-        """The species on either side."""
-        return (self.reactants + self.products).get_species()
-
-    def __str__(self) -> str:
-        back = f"({self.rate_constant_reverse})<" if self.reversible else ""
-        return f"{self.reactants} {back}-->({self.rate_constant}) {self.products}"
-
-
-def species(sp: str | Iterable[str]) -> tuple[Specie, ...]:
-    """One species for each name, from a list or from a string with spaces between the names."""
-    names = sp.split() if isinstance(sp, str) else [name.strip() for name in sp]
-    if len(set(names)) < len(names):
-        raise ValueError(f"a name is repeated in {names}; give each species once")
-    return tuple(map(Specie, names))
-
-
-def concentration_to_count(concentration: float, volume: float) -> int:
-    """The number of molecules in `volume` litres at `concentration` moles per litre."""
-    return round(concentration * volume * avogadro)
-
-
-def _expression(side: object) -> Expression:
-    if not isinstance(side, _Side):
-        raise TypeError(f"a side of a reaction is made of species(...), not {side!r}")
-    return Expression(side._terms())
-
-
-def _rate(constant: float) -> float:
-    if not 0 <= constant < math.inf:
-        raise ValueError(f"a rate constant must be a number from 0 up, not {constant!r}")
-    return constant
-
-
-def _per_molecule(constant: float, units: RateConstantUnits, reactants: Expression) -> float:
-    if units is RateConstantUnits.stochastic:
-        return constant
-    return constant / avogadro ** (len(reactants) - 1)
+# Pickles name the classes by their public place, so that their module is free to move.
+for _kind in (Expression, RateConstantUnits, Reaction, Specie):
+    _kind.__module__ = __name__

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._course import Course, SimulatorView, checked_engine, checked_seed
-from ._drive import Condition, Interval, drive, duration, interval
+from ._drive import ConvergenceDetector, Interval, drive, duration, interval
 from ._model import Rule, build
-from ._states import Config, Output, State
+from ._states import Config, Output, State, TransitionFunction
 from ._tabulate import Tabulation
 from ._trials import time_trials
 from .snapshot import Snapshot, _slider, _Watchers
@@ -22,7 +22,16 @@ from .snapshot import Snapshot, _slider, _Watchers
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Simulation", "state_enumeration", "time_trials"]
+__all__ = [
+    "ConvergenceDetector",
+    "Output",
+    "Rule",
+    "Simulation",
+    "State",
+    "TransitionFunction",
+    "state_enumeration",
+    "time_trials",
+]
 
 _PICKLE_FORMAT = 1
 _MAX_HISTORY_BYTES = 2**32
@@ -81,7 +90,7 @@ class Simulation:
 
     def run(
         self,
-        run_until: float | Condition | None = None,
+        run_until: float | ConvergenceDetector | None = None,
         history_interval: Interval = 1.0,
         stopping_interval: float = 1.0,
         timer: bool = True,
@@ -135,8 +144,12 @@ class Simulation:
 
     def set_config(self, config: Config | Iterable[float]) -> None:
         """Replaces the counts, with a dict or an array, and records them. Time goes on."""
-        self._course.change(self._course.model.counts(config))
+        self.initialize_simulator(config)
         self.add_config()
+
+    def initialize_simulator(self, config: Config | Iterable[float]) -> None:
+        """Replaces the counts as `set_config` does, but does not record them."""
+        self._course.change(self._course.model.counts(config))
 
     def add_config(self) -> None:
         """Records the present time and counts."""
@@ -192,6 +205,11 @@ class Simulation:
     def time(self) -> float:
         """The present time."""
         return self._course.run.time
+
+    @property
+    def n(self) -> int:
+        """The present number of agents."""
+        return self.simulator.n
 
     @property
     def config_dict(self) -> dict[State, int]:
@@ -298,8 +316,9 @@ class Simulation:
         return _slider(self, var)
 
     def __repr__(self) -> str:
-        agents, states = self.simulator.n, len(self.state_list)
-        return f"<Simulation of {agents} agents in {states} states, at time {self.time}>"
+        return (
+            f"<Simulation of {self.n} agents in {len(self.state_list)} states, at time {self.time}>"
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         derived = ("_course", "_history", "column_names", "configs", "snapshots")

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
     from .simulation import Simulation
 
-__all__ = ["HistoryPlotter", "Plotter", "Snapshot", "StatePlotter", "TimeUpdate"]
+__all__ = ["HistoryPlotter", "Plotter", "Snapshot", "State", "StatePlotter", "TimeUpdate"]
 
 _MAX_TICKS = 40
 _MAX_LEGEND = 40
