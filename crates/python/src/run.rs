@@ -27,23 +27,25 @@ impl Run {
 
 #[pymethods]
 impl Run {
-    /// A run that starts at time `start`. A `clock_seed` makes its time continuous.
+    /// A run that starts at a time, with the part of a step that is `owed` by then. A
+    /// `clock_seed` makes its time continuous.
     #[new]
     fn new(
         table: &Table,
         counts: Vec<u64>,
         engine: &str,
         seed: u64,
-        start: f64,
+        start: (f64, f64),
         steps_per_time: f64,
         clock_seed: Option<u64>,
     ) -> PyResult<Self> {
         let engine: Engine = engine.parse().map_err(value_error)?;
         let simulation =
             Simulation::new(table.0.clone(), counts, engine, seed).map_err(value_error)?;
+        let (now, owed) = start;
         let clock = Clock {
-            start,
-            now: start,
+            start: now - owed / steps_per_time,
+            now,
             steps_per_time,
             seed: clock_seed,
         };
@@ -71,6 +73,11 @@ impl Run {
     #[getter]
     fn steps(&self, py: Python<'_>) -> u128 {
         self.lock(py).steps()
+    }
+
+    #[getter]
+    fn owed(&self, py: Python<'_>) -> f64 {
+        self.lock(py).owed()
     }
 
     #[getter]

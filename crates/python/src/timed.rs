@@ -98,6 +98,18 @@ impl Timed {
         }
     }
 
+    /// The part of a step that rounding has left out by now, or taken early if it is negative.
+    pub fn owed(&self) -> f64 {
+        let clock = &self.clock;
+        let owed = (clock.now - clock.start) * clock.steps_per_time - self.steps() as f64;
+        let noise = 2.0 * ROUNDING * clock.now * clock.steps_per_time;
+        // A Poisson process has no memory.
+        if clock.seed.is_some() || owed.abs() <= noise {
+            return 0.0;
+        }
+        owed.clamp(-0.5, 0.5)
+    }
+
     pub fn record_every(&mut self, interval: Option<f64>) {
         self.grid = interval.map(|interval| Grid {
             start: self.clock.now,

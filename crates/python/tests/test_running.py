@@ -155,6 +155,22 @@ def test_set_config_keeps_the_time_and_rescales_it_to_the_new_population():
     assert (sim.times, sim.simulator.t, sim.simulator.n) == ([0, 1, 2, 2, 3], 210, 10)
 
 
+@pytest.mark.parametrize("gap", [0.04, 0.25, 0.37])
+def test_steps_keep_up_with_the_time_however_often_the_counts_are_set(gap):
+    sim = Simulation({0: 10}, FLIP)
+    for _ in range(100):
+        sim.run(gap)
+        sim.set_config(sim.config_dict)
+        assert abs(sim.simulator.t - 10 * sim.time) < 0.51
+        assert sim.config_array[1] % 2 == sim.simulator.t % 2
+
+
+def test_time_to_steps_is_what_a_run_takes():
+    sim = Simulation({0: 10}, FLIP)
+    sim.run(0.25)
+    assert sim.time_to_steps(0.25) == sim.simulator.t == 3
+
+
 def test_initialize_simulator_changes_the_counts_without_a_record():
     sim = majority()
     sim.initialize_simulator(np.array([1, 2, 4]))

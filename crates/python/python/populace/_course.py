@@ -4,7 +4,7 @@ import hashlib
 import operator
 import secrets
 import warnings
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,10 @@ from ._networks import checked_volume
 
 _ENGINES = {name: name for name in ("auto", "sequential", "gillespie", "batch", "leap")}
 _ENGINES["multibatch"] = "auto"
+
+# A time, and the part of a step that is owed by then.
+_Start: TypeAlias = tuple[float, float]
+_ZERO: _Start = (0.0, 0.0)
 
 
 def checked_seed(seed: int | None) -> int:
@@ -62,18 +66,19 @@ class Course:
 
     def restart(self, initial: list[int]) -> None:
         """Goes back to time 0, with these counts."""
-        self._switch(initial, 0.0, sum(initial))
+        self._switch(initial, _ZERO, sum(initial))
         self.initial, self.earlier_steps = initial, 0
 
     def change(self, counts: list[int]) -> None:
         """Goes on from the present time, in the same volume, with other counts."""
         steps = self.run.steps
-        self._switch(counts, self.run.time, sum(self.initial))
+        # Rounding each short run to whole steps afresh would make the steps drift from the time.
+        self._switch(counts, (self.run.time, self.run.owed), sum(self.initial))
         self.earlier_steps += steps
 
     def branch(self, counts: list[int]) -> Run:
         """A separate run from time 0, which leaves the current one as it is."""
-        return self._start(counts, 0.0, sum(self.initial))
+        return self._start(counts, _ZERO, sum(self.initial))
 
     def save(self) -> dict[str, Any]:
         """Plain data for a pickle. Its keys are part of the pickle format."""
@@ -95,7 +100,7 @@ class Course:
         """The course that `save` described, in this or an earlier version."""
         course = Course(Model(*saved["model"]), *saved["settings"])
         course.initial, course.streams = saved["initial"], saved["streams"]
-        course._switch(saved["counts"], saved["time"], sum(course.initial))
+        course._switch(saved["counts"], (saved["time"], 0.0), sum(course.initial))
         course.earlier_steps = saved["steps"]
         # The counts are all that the law of the future depends on. The engine's own state only
         # keeps the random stream, which is fixed within one version.
@@ -118,16 +123,16 @@ class Course:
         except ValueError:
             return None
 
-    def _switch(self, counts: list[int], time: float, initial_agents: int) -> None:
-        self.run = self._start(counts, time, initial_agents)
+    def _switch(self, counts: list[int], start: _Start, initial_agents: int) -> None:
+        self.run = self._start(counts, start, initial_agents)
         self.table, self.step_rate = self.model.table(sum(counts), self.volume or initial_agents)
 
-    def _start(self, counts: list[int], time: float, initial_agents: int) -> Run:
+    def _start(self, counts: list[int], start: _Start, initial_agents: int) -> Run:
         agents = check_population(sum(counts))
         table, step_rate = self.model.table(agents, self.volume or initial_agents)
         seed = derived_seed(self.seed, self.streams)
         clock_seed = derived_seed(seed, "clock") if self.continuous else None
-        run = Run(table, counts, self.engine, seed, time, step_rate, clock_seed)
+        run = Run(table, counts, self.engine, seed, start, step_rate, clock_seed)
         self.streams += 1
         return run
 

@@ -31,7 +31,7 @@ class Run:
         counts: Sequence[int],
         engine: str,
         seed: int,
-        start: float,
+        start: tuple[float, float],
         steps_per_time: float,
         clock_seed: int | None,
     ) -> Run: ...
@@ -42,6 +42,8 @@ class Run:
     def time(self) -> float: ...
     @property
     def steps(self) -> int: ...
+    @property
+    def owed(self) -> float: ...
     @property
     def silent(self) -> bool: ...
     @property

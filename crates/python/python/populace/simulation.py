@@ -284,7 +284,7 @@ class Simulation:
 
     def time_to_steps(self, time: float) -> int:
         """The number of interactions in this much time; in continuous time, their mean."""
-        return round(time * self.steps_per_time_unit)
+        return math.floor(time * self.steps_per_time_unit + 0.5)
 
     def times_in_units(self, times: Iterable[float]) -> Any:
         """The times as timedeltas if there are `time_units`, and else as they are."""
