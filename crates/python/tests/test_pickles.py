@@ -38,6 +38,21 @@ def test_a_pickle_goes_on_as_the_original_does(method, start, rule, clone):
         assert saved.history.equals(original.history)
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_copies_of_a_simulation_without_a_seed_are_independent(restart):
+    original = Simulation({"R": 9000, "P": 8000, "S": 7000}, CYCLE)
+    original.run(1.3)
+    futures = set()
+    for sim in [pickle.loads(pickle.dumps(original)), copy.deepcopy(original), original]:
+        assert sim.history.equals(original.history)
+        assert (sim.seed, sim.time, sim.simulator.t) == (original.seed, 1.3, 31_200)
+        if restart:
+            sim.reset()
+        sim.run(5)
+        futures.add(sim.history.to_numpy().tobytes())
+    assert len(futures) == 3
+
+
 def test_snapshots_are_left_out():
     sim = Simulation({A: 5}, [A >> B])
     sim.add_snapshot(StatePlotter(lambda state: state.name))
@@ -56,7 +71,7 @@ def test_a_saved_history_is_a_plain_frame():
 
 
 def test_another_version_goes_on_from_the_counts_and_says_so():
-    sim = Simulation({A: 500}, [A >> B])
+    sim = Simulation({A: 500}, [A >> B], seed=1)
     sim.run(1)
     saved = sim.__getstate__()
     saved["course"].update(version="0.0.1", run="unreadable")

@@ -52,11 +52,12 @@ class Course:
     run: Run
 
     def __init__(
-        self, model: Model, engine: str, seed: int, volume: float | None, continuous: bool
+        self, model: Model, engine: str, seed: int | None, volume: float | None, continuous: bool
     ) -> None:
         self.model = model
         self.engine = engine
-        self.seed = seed
+        self.seed = checked_seed(seed)
+        self.seeded = seed is not None
         self.volume = None if volume is None else checked_volume(volume)
         self.continuous = continuous
         self.initial: list[int] = []
@@ -87,6 +88,7 @@ class Course:
             "version": VERSION,
             "model": (model.states, model.moves, model.chances, model.network),
             "settings": (self.engine, self.seed, self.volume, self.continuous),
+            "seeded": self.seeded,
             "initial": self.initial,
             "streams": self.streams,
             "time": self.run.time,
@@ -100,21 +102,27 @@ class Course:
         """The course that `save` described, in this or an earlier version."""
         course = Course(Model(*saved["model"]), *saved["settings"])
         course.initial, course.streams = saved["initial"], saved["streams"]
+        course.seeded = saved.get("seeded", True)
         course._switch(saved["counts"], (saved["time"], 0.0), sum(course.initial))
         course.earlier_steps = saved["steps"]
         # The counts are all that the law of the future depends on. The engine's own state only
         # keeps the random stream, which is fixed within one version.
         run = course._restored(saved)
-        if run is None:
+        if run is not None:
+            course.run, course.streams = run, saved["streams"]
+            course.earlier_steps -= run.steps
+        if not course.seeded:
+            # Copies of one simulation, such as those sent to a pool of workers, would otherwise
+            # give the same numbers and pass for independent trials.
+            course.streams = secrets.randbits(128)
+            course.change(saved["counts"])
+        elif run is None:
             warnings.warn(
                 f"this simulation was saved by another build of populace ({saved['version']}); "
                 "it goes on from its counts, with new random numbers",
                 RuntimeWarning,
                 stacklevel=3,
             )
-        else:
-            course.run, course.streams = run, saved["streams"]
-            course.earlier_steps -= run.steps
         return course
 
     def _restored(self, saved: dict[str, Any]) -> Run | None:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._course import Course, SimulatorView, checked_engine, checked_seed
+from ._course import Course, SimulatorView, checked_engine
 from ._drive import ConvergenceDetector, Interval, drive, duration, interval
 from ._model import Rule, build
 from ._states import Config, Output, State, TransitionFunction
@@ -53,7 +53,8 @@ class Simulation:
         transition_order: With "symmetric", a pair that the rule does not change follows the rule
             for the other order. "symmetric_enforced" also refuses two orders that disagree.
             With "asymmetric", the first state is always the initiator.
-        seed: Makes the same calls give the same results. The default is a fresh one.
+        seed: Makes the same calls give the same results. The default is a fresh one, and
+            then each copy or loaded pickle goes on independently.
         volume: The volume of a reaction network. The default is the initial number of agents.
         continuous_time: Whether interactions come at random times, as reactions always do.
         time_units: A unit for `pandas.to_timedelta`, to index the history by.
@@ -79,7 +80,7 @@ class Simulation:
         time_units: str | None = None,
         **kwargs: Any,
     ) -> None:
-        engine, seed = checked_engine(simulator_method), checked_seed(seed)
+        engine = checked_engine(simulator_method)
         self.time_units = time_units
         self.times_in_units([1.0])  # A bad unit fails now, not after the run.
         model = build(init_config, rule, transition_order, kwargs)
