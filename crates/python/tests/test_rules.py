@@ -179,3 +179,5 @@ def test_warns_of_an_argument_that_no_function_takes():
 
 def test_a_fractional_count_is_cut_but_rounding_loses_no_agent():
     assert Simulation({"A": 0.29 * 100, "B": 2.7}, MAJORITY).config_dict == {"A": 29, "B": 2}
+    sim = Simulation({"A": 0.9999 * 10**4, "B": (1 - 0.9999) * 10**4}, MAJORITY)
+    assert sim.config_dict == {"A": 9999, "B": 1}

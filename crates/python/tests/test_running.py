@@ -257,6 +257,18 @@ def test_fields_become_column_levels_that_can_be_grouped():
     assert sim.history.groupby(level=0).sum().shape == sim.history.shape
 
 
+def test_grouping_by_a_field_that_may_be_none_loses_no_agent():
+    history = Simulation({Agent(wins=None): 3, Agent(wins=1): 4}, {}).history
+    for fields in ("wins", ["leader", "wins"]):
+        assert history.groupby(fields, axis=1).sum().to_numpy().tolist() == [[4, 3]]
+
+
+def test_a_row_of_the_history_sets_the_counts_by_its_labels():
+    sim = majority()
+    sim.set_config(sim.history.iloc[0].sort_values())
+    assert sim.config_dict == {"A": 600, "B": 400}
+
+
 def test_other_states_are_columns_by_their_text():
     assert Simulation({2: 1, 10: 1}, {}).history.columns.tolist() == ["2", "10"]
     assert set(Simulation({1: 1, "1": 1}, {}).history.columns) == {"1", "'1'"}
@@ -266,6 +278,15 @@ def test_time_units_give_an_index_of_timedeltas():
     sim = majority(time_units="minutes")
     sim.run(1, 0.5)
     assert sim.history.index.tolist() == [pd.Timedelta(seconds=s) for s in (0, 30, 60)]
+
+
+@pytest.mark.parametrize(("units", "gap"), [("ns", 0.25), ("s", 1.5e-9), ("days", 1e12 + 0.5)])
+def test_times_that_timedeltas_cannot_hold_stay_numbers(units, gap):
+    sim = majority(10, time_units=units)
+    sim.run(2 * gap, gap)
+    with pytest.warns(RuntimeWarning, match="timedeltas"):
+        index = sim.history.index
+    assert (index.tolist(), index.name) == ([0, gap, 2 * gap], f"time ({units})")
 
 
 @pytest.mark.parametrize("interval", [1e9, lambda time: 1e9])

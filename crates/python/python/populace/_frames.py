@@ -1,5 +1,7 @@
 """Counts as pandas frames. It is imported on first use, since pandas is slow to load."""
 
+import contextlib
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -31,6 +33,34 @@ def frame(rows: Sequence[Any], index: "pd.Index[Any]", labels: "pd.Index[Any]") 
     return kind(counts, index=index, columns=labels, copy=False)
 
 
+def time_index(times: Sequence[float], units: str | None, continuous: bool) -> "pd.Index[Any]":
+    """The times as timedeltas if there are units that can hold them, and else as numbers."""
+    if units:
+        unit: Any = units
+        with contextlib.suppress(
+            OverflowError, pd.errors.OutOfBoundsTimedelta, pd.errors.OutOfBoundsDatetime
+        ):
+            index = pd.to_timedelta(list(times), unit=unit)
+            if _close(index, times, unit):
+                return index
+        message = f"timedeltas cannot hold these times, so the history has numbers of {units}"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    label = units or ("continuous units" if continuous else "n interactions")
+    return pd.Index(times, name=f"time ({label})")
+
+
+def _close(index: pd.TimedeltaIndex, times: Sequence[float], unit: Any) -> bool:
+    """Whether rounding to nanoseconds has moved no time by a thousandth."""
+    return bool(np.allclose(index / pd.to_timedelta(1, unit=unit), times, rtol=1e-3, atol=0))
+
+
+def in_order(counts: Any, labels: "pd.Index[Any]") -> Any:
+    """A series that is labelled like a row of the history, sorted like one."""
+    if isinstance(counts, pd.Series) and set(counts.index) == set(labels):
+        return counts.reindex(labels)
+    return counts
+
+
 def sweep_frame(values: dict[str, list[Any]]) -> pd.DataFrame:
     """A sweep's columns. A missing value turns no whole number or truth value into a float."""
     return pd.DataFrame({name: _series(name, column) for name, column in values.items()})
@@ -59,6 +89,8 @@ class _FieldFrame(pd.DataFrame):
 
     def groupby(self, by: Any = None, *arguments: Any, axis: Any = 0, **options: Any) -> Any:
         if axis in (1, "columns"):
+            # By default pandas would leave out the agents whose field is None.
+            options.setdefault("dropna", False)
             return _ColumnGroups(pd.DataFrame(self).T.groupby(by, *arguments, **options))
         return super().groupby(by, *arguments, **options)
 

@@ -32,13 +32,13 @@ def natural_order(values: Sequence[Any]) -> list[int]:
 
 
 def whole_count(count: Any, state: State) -> int:
-    """Drops a fraction, but not the agent that rounding takes from 0.29 * 100."""
+    """Drops a fraction, but not the agent that rounding takes from (1 - 0.9999) * 10**4."""
     try:
         if hasattr(count, "__index__"):
             whole = operator.index(count)
         else:
             whole = round(count)
-            if not math.isclose(count, whole, rel_tol=4e-16):
+            if not math.isclose(count, whole, rel_tol=4e-16, abs_tol=1e-6):
                 whole = math.floor(count)
     except (TypeError, ValueError, OverflowError):
         whole = -1

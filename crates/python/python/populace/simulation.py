@@ -150,6 +150,10 @@ class Simulation:
 
     def initialize_simulator(self, config: Config | Iterable[float]) -> None:
         """Replaces the counts as `set_config` does, but does not record them."""
+        if hasattr(config, "reindex"):
+            from ._frames import in_order
+
+            config = in_order(config, self.column_names)
         self._course.change(self._course.model.counts(config))
 
     def add_config(self) -> None:
@@ -184,14 +188,10 @@ class Simulation:
     @property
     def history(self) -> pd.DataFrame:
         """The recorded counts, with a row for each time and a column for each state."""
-        import pandas as pd
-
-        from ._frames import frame
+        from ._frames import frame, time_index
 
         if self._history is None or len(self._history) != len(self.times):
-            unit = "continuous units" if self.continuous_time else "n interactions"
-            name = None if self.time_units else f"time ({unit})"
-            index = pd.Index(self.times_in_units(self.times), name=name)
+            index = time_index(self.times, self.time_units, self.continuous_time)
             self._history = frame(self.configs, index, self.column_names)
         return self._history
 
