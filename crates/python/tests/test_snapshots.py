@@ -2,11 +2,14 @@
 
 import io
 import sys
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import matplotlib.pyplot as plt
 import pytest
 from common import FLIP, MAJORITY, Agent, duel
 
+import populace
 from populace import HistoryPlotter, Simulation, Snapshot, StatePlotter, TimeUpdate
 
 
@@ -49,6 +52,41 @@ def test_field_names_are_given_once_and_own_limits_stay():
     assert (bars.ax.get_xlabel(), bars.ax.get_ylim()) == ("leader, wins", (0, 3))
 
 
+def test_a_state_with_its_own_text_is_labelled_by_it():
+    class Named(Agent):
+        def __str__(self):
+            return f"w{self.wins}"
+
+    bars = StatePlotter()
+    Simulation({Named(): 1, Named(wins=1): 1}, {}).add_snapshot(bars)
+    bars.fig.tight_layout()
+    assert [label.get_text() for label in bars.ax.get_xticklabels()] == ["w0", "w1"]
+
+
+def test_lines_fill_the_axes_when_most_agents_are_hidden(sim):
+    lines = HistoryPlotter({"U": "U"}.get)
+    sim.add_snapshot(lines)
+    sim.run(3)
+    sim.set_snapshot_index(0)
+    assert lines.ax.get_ylim() == (0, 1.03 * sim.history["U"].max())
+
+
+def test_a_notebook_of_still_pictures_gets_one_for_each_cell_that_runs(sim, monkeypatch):
+    shell, display = SimpleNamespace(execution_count=1), Mock()
+    monkeypatch.setattr(populace._notebook, "_inline_shell", lambda: shell)
+    monkeypatch.setattr("IPython.display.display", display)
+    bars = StatePlotter(update_time=1e9)
+    sim.add_snapshot(bars)
+    sim.run(1)
+    assert display.call_count == 0, "the backend shows the figure of the cell that made it"
+    plt.close(bars.fig)
+    for cell in (2, 2, 3):
+        shell.execution_count = cell
+        sim.run(1)
+    assert display.call_count == 2
+    display.return_value.update.assert_called_once_with(bars.fig)
+
+
 def test_lines_show_the_history_up_to_the_time_shown(sim):
     lines = HistoryPlotter(yscale="symlog")
     sim.add_snapshot(lines)
@@ -65,7 +103,9 @@ def test_the_slider_moves_the_snapshots(sim, var, value, time):
     snapshot = Snapshot()
     sim.add_snapshot(snapshot)
     sim.run(2, 0.5)
-    sim.snapshot_slider(var).children[0].value = value
+    slider = sim.snapshot_slider(var).children[0]
+    assert slider.value == slider.max and snapshot.time == 2
+    slider.value = value
     assert snapshot.time == time
 
 

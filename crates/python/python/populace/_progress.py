@@ -10,8 +10,11 @@ def progress_bar(total: float | None, unit: str, delay: float = 0.5, **options: 
     """A bar that shows in a terminal or a notebook, once the work has taken `delay` seconds."""
     from tqdm import tqdm
 
-    hidden = False if "ipykernel" in sys.modules else None
-    return tqdm(total=total, unit=unit, delay=delay, leave=False, disable=hidden, **options)
+    # A notebook would keep an empty red band where the standard error stream was written.
+    place: dict[str, Any] = (
+        {"file": sys.stdout} if "ipykernel" in sys.modules else {"disable": None}
+    )
+    return tqdm(total=total, unit=unit, delay=delay, leave=False, **place, **options)
 
 
 @contextlib.contextmanager

@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from ._course import Course, SimulatorView, checked_engine
 from ._drive import ConvergenceDetector, Interval, drive, duration, interval
 from ._model import Rule, build
+from ._notebook import slider
 from ._states import Config, Output, State, TransitionFunction
 from ._tabulate import Tabulation
 from ._trials import time_trials
-from .snapshot import Snapshot, _slider, _Watchers
+from .snapshot import Plotter, Snapshot, _Watchers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -314,7 +315,7 @@ class Simulation:
 
     def snapshot_slider(self, var: str = "index") -> Any:
         """A notebook slider that moves every snapshot through the history, by index or time."""
-        return _slider(self, var)
+        return slider(self, var, lambda: [s.fig for s in self.snapshots if isinstance(s, Plotter)])
 
     def __repr__(self) -> str:
         return (

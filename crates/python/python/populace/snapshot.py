@@ -5,7 +5,7 @@ The plotters need matplotlib and the slider needs ipywidgets: `pip install popul
 
 from __future__ import annotations
 
-import importlib
+import functools
 import math
 from collections.abc import Callable
 from time import monotonic
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._notebook import Still, extra
 from ._progress import progress_bar
 from ._states import State, fields, natural_order
 
@@ -111,7 +112,7 @@ class Plotter(Snapshot):
         """Makes the figure and the categories. Call it again after changing `state_map`."""
         super().initialize()
         if not hasattr(self, "fig"):
-            self.fig, self.ax = _extra("matplotlib.pyplot").subplots(layout="constrained")
+            self.fig, self.ax = extra("matplotlib.pyplot").subplots(layout="tight")
         members: dict[Any, list[int]] = {}
         for number, state in enumerate(self.simulation.state_list):
             category = self.state_map(state) if self.state_map else state
@@ -121,10 +122,14 @@ class Plotter(Snapshot):
         if self.sort_by == "categories":
             self.categories = [self.categories[i] for i in natural_order(self.categories)]
         self._members = [members[category] for category in self.categories]
-        self._agents = 0
+        self._top: float | None = None
         self.ax.clear()
         self.ax.set_yscale(self.yscale)
         self.ax.set_ylabel("agents")
+
+    @functools.cached_property
+    def _still(self) -> Still:
+        return Still()
 
     def _totals(self, counts: NDArray[np.int64]) -> list[Any]:
         return [counts[..., members].sum(axis=-1) for members in self._members]
@@ -134,17 +139,20 @@ class Plotter(Snapshot):
         texts, heading = [str(category) for category in self.categories], ""
         parts = [fields(category) or {} for category in self.categories]
         names = list(parts[0]) if parts else []
-        if len(names) > 1 and names[0] != 0 and all(list(part) == names for part in parts):
+        alike = len(names) > 1 and names[0] != 0 and all(list(part) == names for part in parts)
+        # A class with its own __str__ has chosen its labels.
+        if alike and texts == [repr(category) for category in self.categories]:
             texts = [", ".join(map(str, part.values())) for part in parts]
             heading = ", ".join(names)
         # Between two dollar signs, matplotlib would read a state's name as a formula.
         return [text.replace("$", r"\$") for text in texts], heading
 
-    def _draw(self, agents: int) -> None:
-        # Limits that the user has set stay, unless the population changes.
-        if agents != self._agents:
-            self._agents = agents
-            self.ax.set_ylim(0.5 if self.ax.get_yscale() == "log" else 0, agents * 1.03)
+    def _draw(self, highest: int) -> None:
+        # Limits that the user has set stay.
+        top = max(highest, 1) * 1.03
+        if top != self._top and self._top in (None, self.ax.get_ylim()[1]):
+            self._top = top
+            self.ax.set_ylim(0.5 if self.ax.get_yscale() == "log" else 0, top)
         self.fig.canvas.draw()
         self.fig.canvas.flush_events()
 
@@ -199,11 +207,12 @@ class HistoryPlotter(Plotter):
         super().update(index)
         times = self.simulation.times
         rows = len(times) if index is None else range(len(times))[index] + 1
-        counts = np.array(self.simulation.configs[:rows])
-        for line, totals in zip(self._lines, self._totals(counts), strict=True):
-            line.set_data(times[:rows], totals)
+        totals = self._totals(np.array(self.simulation.configs))
+        for line, counts in zip(self._lines, totals, strict=True):
+            line.set_data(times[:rows], counts[:rows])
+        # The axes fit the whole history, so that they stand still under the slider.
         self.ax.set_xlim(0, times[-1] or 1)
-        self._draw(int(counts.sum(axis=1).max()))
+        self._draw(max((int(counts.max()) for counts in totals), default=0))
 
 
 class _Watchers:
@@ -222,43 +231,17 @@ class _Watchers:
     def tick(self) -> None:
         for position, snapshot in enumerate(self._snapshots):
             if monotonic() >= self._due[position]:
-                snapshot.update()
+                self._update(snapshot, final=False)
                 self._due[position] = monotonic() + snapshot.update_time
 
     def finish(self) -> None:
         for snapshot in self._snapshots:
             if snapshot is not self._timer:
-                snapshot.update()
+                self._update(snapshot, final=True)
             if isinstance(snapshot, TimeUpdate):
                 snapshot._close()
 
-
-def _slider(simulation: Simulation, var: str) -> Any:
-    if var not in ("index", "time"):
-        raise ValueError(f"var must be 'index' or 'time', not {var!r}")
-    widgets = _extra("ipywidgets")
-    layout, times = widgets.Layout(width="100%"), simulation.times
-    move: Callable[[Any], None]
-    if var == "index":
-        slider = widgets.IntSlider(min=0, max=len(times) - 1, layout=layout)
-        move = simulation.set_snapshot_index
-    else:
-        step = min(0.01, times[-1] / len(times)) or 0.01
-        slider = widgets.FloatSlider(min=0, max=times[-1], step=step, layout=layout)
-        move = simulation.set_snapshot_time
-
-    def show(**position: Any) -> None:
-        move(position[var])
-        # A notebook's default backend shows still pictures, which must be sent again.
-        for snapshot in simulation.snapshots:
-            if isinstance(snapshot, Plotter) and "inline" in _extra("matplotlib").get_backend():
-                _extra("IPython.display").display(snapshot.fig)
-
-    return widgets.interactive(show, **{var: slider})
-
-
-def _extra(module: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise ImportError(f"this needs {module}; install populace with its [plot] extra") from error
+    def _update(self, snapshot: Snapshot, final: bool) -> None:
+        snapshot.update()
+        if isinstance(snapshot, Plotter) and hasattr(snapshot, "fig"):
+            snapshot._still.show(snapshot.fig, final)
