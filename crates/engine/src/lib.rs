@@ -73,4 +73,5 @@ pub const MAX_AGENTS: u64 = 1_000_000_000_000_000;
 pub const MAX_STATES: usize = 1 << 15;
 
 /// Step numbers stop here, far from overflow. Only waits for absurdly rare outcomes reach it.
-const LAST_STEP: u128 = 1 << 126;
+#[doc(hidden)]
+pub const LAST_STEP: u128 = 1 << 126;

@@ -8,8 +8,6 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 const MOST_STATES_SHOWN: usize = 8;
-/// The engine stops here, whatever the time limit.
-const LAST_STEP: u128 = 1 << 126;
 pub(super) const APPROXIMATE: &str =
     "approximate: its times are slightly biased, and the other engines are exact";
 
@@ -136,7 +134,7 @@ fn verdict(row: &Row, task: Task) -> String {
             Some(until) => format!("The run is stable, and never reached {until}."),
             None => "The run is stable.".to_owned(),
         },
-        Status::TimeLimit if row.interactions >= LAST_STEP => {
+        Status::TimeLimit if row.interactions >= populace_engine::LAST_STEP => {
             "Stopped after 2^126 steps, the most that a run can take, before it was stable."
                 .to_owned()
         }

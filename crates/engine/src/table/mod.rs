@@ -1,16 +1,16 @@
 //! The transition table: what each ordered pair of states becomes.
 
-use crate::{Error, MAX_STATES, State, sample};
+mod builder;
+
+use crate::{Error, State, sample};
+pub use builder::TableBuilder;
 use rand::Rng;
-use rustc_hash::FxHashMap;
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Up to this many states, every pair is stored: 64 MB at the limit.
 const DENSE_STATES: usize = 4096;
 const CACHE_BITS: u32 = 17;
-/// How far a sum of probabilities may miss 1 through rounding.
-const ROUNDING: f64 = 1e-12;
 
 /// One way in which a meeting can end.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,10 +56,29 @@ impl Entry {
     }
 }
 
+/// In place of the responder's result, in a rule that never changes it.
+const BYSTANDER: State = State::MAX;
+
+#[derive(PartialEq)]
 struct RandomRule {
     /// Rarest first, so that small probabilities survive being summed.
     outcomes: Box<[Outcome]>,
     change_probability: f64,
+}
+
+impl RandomRule {
+    /// The outcomes for a responder in state `b`.
+    #[inline(always)]
+    fn outcomes(&self, b: State) -> impl Iterator<Item = Outcome> + '_ {
+        self.outcomes.iter().map(move |&outcome| Outcome {
+            responder: if outcome.responder == BYSTANDER {
+                b
+            } else {
+                outcome.responder
+            },
+            ..outcome
+        })
+    }
 }
 
 /// Works out entries on demand and remembers the recent ones, which are those of occupied states.
@@ -152,12 +171,10 @@ impl Table {
             responder,
             probability: 1.0,
         });
-        let random = if certain.is_some() {
-            &[]
-        } else {
-            &*self.random_rule(entry).outcomes
-        };
-        certain.into_iter().chain(random.iter().copied())
+        let random = certain
+            .is_none()
+            .then(|| self.random_rule(entry).outcomes(b));
+        certain.into_iter().chain(random.into_iter().flatten())
     }
 
     /// The chance that a meeting of initiator `a` and responder `b` changes the counts.
@@ -200,7 +217,7 @@ impl Table {
         let entry = self.entry(a, b);
         match entry.certain() {
             Some(after) => after,
-            None => choose(self.random_rule(entry).outcomes.iter(), sample::unit(rng)),
+            None => choose(self.random_rule(entry).outcomes(b), sample::unit(rng)),
         }
     }
 
@@ -210,7 +227,7 @@ impl Table {
         let entry = self.entry(a, b);
         entry.certain().unwrap_or_else(|| {
             let rule = self.random_rule(entry);
-            let changing = rule.outcomes.iter().filter(|o| o.changes(a, b));
+            let changing = rule.outcomes(b).filter(|o| o.changes(a, b));
             choose(changing, sample::unit(rng) * rule.change_probability)
         })
     }
@@ -220,7 +237,7 @@ impl Table {
     }
 }
 
-fn choose<'a>(outcomes: impl Iterator<Item = &'a Outcome>, mut point: f64) -> (State, State) {
+fn choose(outcomes: impl Iterator<Item = Outcome>, mut point: f64) -> (State, State) {
     let mut chosen = (0, 0);
     for outcome in outcomes {
         chosen = (outcome.initiator, outcome.responder);
@@ -245,117 +262,6 @@ impl fmt::Debug for Table {
         f.debug_struct("Table")
             .field("states", &self.states)
             .finish_non_exhaustive()
-    }
-}
-
-/// Builds a [`Table`] rule by rule. Pairs without a rule do not change, and a later rule for a
-/// pair replaces an earlier one.
-pub struct TableBuilder {
-    states: usize,
-    dense: Box<[Entry]>,
-    sparse: FxHashMap<(State, State), Entry>,
-    random: Vec<RandomRule>,
-}
-
-impl TableBuilder {
-    /// Starts a table of `states` states.
-    pub fn new(states: usize) -> Result<Self, Error> {
-        if !(1..=MAX_STATES).contains(&states) {
-            return Err(Error::StateCount(states));
-        }
-        let stored = if states <= DENSE_STATES {
-            states as State
-        } else {
-            0
-        };
-        let mut dense = Vec::with_capacity(usize::from(stored).pow(2));
-        for a in 0..stored {
-            dense.extend((0..stored).map(|b| Entry::pair((a, b))));
-        }
-        Ok(Self {
-            states,
-            dense: dense.into(),
-            sparse: FxHashMap::default(),
-            random: Vec::new(),
-        })
-    }
-
-    /// Initiator `a` and responder `b` become `after`.
-    #[inline]
-    pub fn set(&mut self, a: State, b: State, after: (State, State)) -> Result<(), Error> {
-        check_state(a.max(b).max(after.0).max(after.1), self.states)?;
-        self.store(a, b, Entry::pair(after));
-        Ok(())
-    }
-
-    /// Initiator `a` and responder `b` end in one of `outcomes`. What their probabilities leave
-    /// of 1 changes nothing.
-    pub fn set_random(&mut self, a: State, b: State, outcomes: &[Outcome]) -> Result<(), Error> {
-        check_state(a.max(b), self.states)?;
-        let mut total = 0.0;
-        for outcome in outcomes {
-            check_state(outcome.initiator.max(outcome.responder), self.states)?;
-            total += outcome.probability;
-            if !(outcome.probability >= 0.0 && total <= 1.0 + ROUNDING) {
-                return Err(Error::Probabilities);
-            }
-        }
-        // The chance of no change is always derived, so stating it or not gives one table.
-        let mut moves = outcomes.to_vec();
-        moves.retain(|o| (o.initiator, o.responder) != (a, b));
-        let mut outcomes = merged(moves);
-        let rest = 1.0 - outcomes.iter().map(|o| o.probability).sum::<f64>();
-        if rest > ROUNDING {
-            let at = outcomes.partition_point(|o| o.probability <= rest);
-            outcomes.insert(
-                at,
-                Outcome {
-                    initiator: a,
-                    responder: b,
-                    probability: rest,
-                },
-            );
-        }
-        if let [only] = outcomes[..] {
-            return self.set(a, b, (only.initiator, only.responder));
-        }
-        let changing = outcomes.iter().filter(|o| o.changes(a, b));
-        let change_probability = changing.fold(0.0, |sum, o| sum + o.probability).min(1.0);
-        self.store(a, b, Entry(Entry::RANDOM | self.random.len() as u32));
-        self.random.push(RandomRule {
-            outcomes: outcomes.into(),
-            change_probability,
-        });
-        Ok(())
-    }
-
-    /// Finishes the table.
-    pub fn build(self) -> Table {
-        let Self {
-            states,
-            dense,
-            sparse,
-            random,
-        } = self;
-        let rule = move |a, b| sparse.get(&(a, b)).copied().unwrap_or(Entry::pair((a, b)));
-        let computed = dense.is_empty().then(|| Computed::new(rule));
-        Table {
-            states,
-            dense,
-            computed,
-            random,
-        }
-    }
-
-    #[inline]
-    fn store(&mut self, a: State, b: State, entry: Entry) {
-        match self
-            .dense
-            .get_mut(usize::from(a) * self.states + usize::from(b))
-        {
-            Some(slot) => *slot = entry,
-            None => drop(self.sparse.insert((a, b), entry)),
-        }
     }
 }
 

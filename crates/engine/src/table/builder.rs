@@ -1,0 +1,156 @@
+//! Fills a table rule by rule.
+
+use super::{
+    BYSTANDER, Computed, DENSE_STATES, Entry, Outcome, RandomRule, Table, check_state, merged,
+};
+use crate::{Error, MAX_STATES, State};
+use rustc_hash::FxHashMap;
+
+/// How far a sum of probabilities may miss 1 through rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// Builds a [`Table`] rule by rule. Pairs without a rule do not change, and a later rule for a
+/// pair replaces an earlier one.
+pub struct TableBuilder {
+    states: usize,
+    dense: Box<[Entry]>,
+    sparse: FxHashMap<(State, State), Entry>,
+    random: Vec<RandomRule>,
+}
+
+impl TableBuilder {
+    /// Starts a table of `states` states.
+    pub fn new(states: usize) -> Result<Self, Error> {
+        if !(1..=MAX_STATES).contains(&states) {
+            return Err(Error::StateCount(states));
+        }
+        let stored = if states <= DENSE_STATES {
+            states as State
+        } else {
+            0
+        };
+        let mut dense = Vec::with_capacity(usize::from(stored).pow(2));
+        for a in 0..stored {
+            dense.extend((0..stored).map(|b| Entry::pair((a, b))));
+        }
+        Ok(Self {
+            states,
+            dense: dense.into(),
+            sparse: FxHashMap::default(),
+            random: Vec::new(),
+        })
+    }
+
+    /// Initiator `a` and responder `b` become `after`.
+    #[inline]
+    pub fn set(&mut self, a: State, b: State, after: (State, State)) -> Result<(), Error> {
+        check_state(a.max(b).max(after.0).max(after.1), self.states)?;
+        self.store(a, b, Entry::pair(after));
+        Ok(())
+    }
+
+    /// Initiator `a` and responder `b` end in one of `outcomes`. What their probabilities leave
+    /// of 1 changes nothing.
+    pub fn set_random(&mut self, a: State, b: State, outcomes: &[Outcome]) -> Result<(), Error> {
+        check_state(a.max(b), self.states)?;
+        let mut total = 0.0;
+        for outcome in outcomes {
+            check_state(outcome.initiator.max(outcome.responder), self.states)?;
+            total += outcome.probability;
+            if !(outcome.probability >= 0.0 && total <= 1.0 + ROUNDING) {
+                return Err(Error::Probabilities);
+            }
+        }
+        // The chance of no change is always derived, so stating it or not gives one table.
+        let mut moves = outcomes.to_vec();
+        moves.retain(|o| (o.initiator, o.responder) != (a, b));
+        let mut outcomes = merged(moves);
+        let rest = 1.0 - outcomes.iter().map(|o| o.probability).sum::<f64>();
+        if rest > ROUNDING {
+            let at = outcomes.partition_point(|o| o.probability <= rest);
+            outcomes.insert(
+                at,
+                Outcome {
+                    initiator: a,
+                    responder: b,
+                    probability: rest,
+                },
+            );
+        }
+        if let [only] = outcomes[..] {
+            return self.set(a, b, (only.initiator, only.responder));
+        }
+        let changing = outcomes.iter().filter(|o| o.changes(a, b));
+        let change_probability = changing.fold(0.0, |sum, o| sum + o.probability).min(1.0);
+        // A reaction of one agent gives a whole row of pairs one rule, which is stored once.
+        if outcomes.iter().all(|o| o.responder == b) {
+            outcomes.iter_mut().for_each(|o| o.responder = BYSTANDER);
+        }
+        let rule = RandomRule {
+            outcomes: outcomes.into(),
+            change_probability,
+        };
+        if self.random.last() != Some(&rule) {
+            self.random.push(rule);
+        }
+        self.store(a, b, Entry(Entry::RANDOM | (self.random.len() - 1) as u32));
+        Ok(())
+    }
+
+    /// Finishes the table.
+    pub fn build(self) -> Table {
+        let Self {
+            states,
+            dense,
+            sparse,
+            random,
+        } = self;
+        let rule = move |a, b| sparse.get(&(a, b)).copied().unwrap_or(Entry::pair((a, b)));
+        let computed = dense.is_empty().then(|| Computed::new(rule));
+        Table {
+            states,
+            dense,
+            computed,
+            random,
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, a: State, b: State, entry: Entry) {
+        match self
+            .dense
+            .get_mut(usize::from(a) * self.states + usize::from(b))
+        {
+            Some(slot) => *slot = entry,
+            None => drop(self.sparse.insert((a, b), entry)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reaction_of_one_agent_is_stored_once_and_keeps_each_partner() {
+        let outcome = |initiator, responder, probability| Outcome {
+            initiator,
+            responder,
+            probability,
+        };
+        let mut builder = TableBuilder::new(50).unwrap();
+        for b in 0..50 {
+            builder.set_random(3, b, &[outcome(4, b, 0.25)]).unwrap();
+        }
+        let table = builder.build();
+        assert_eq!(table.random.len(), 1);
+        for b in 0..50 {
+            assert!(
+                table
+                    .outcomes(3, b)
+                    .eq([outcome(4, b, 0.25), outcome(3, b, 0.75)])
+            );
+            assert_eq!(table.change_probability(3, b), 0.25);
+        }
+    }
+}
