@@ -8,7 +8,7 @@ use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 use pyo3::types::{PyByteArray, PyDict, PyList};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 /// A lock, not a borrow, lets another Python thread look at a run while it goes.
 #[pyclass(frozen, module = "populace._native")]
@@ -120,6 +120,7 @@ impl Run {
     fn go(&self, py: Python<'_>, end: f64, until_silent: bool) -> PyResult<bool> {
         let arrived = py.detach(|| {
             let mut run = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+            run.simulation.set_threads(threads());
             run.go(end, until_silent)
         });
         py.check_signals()?;
@@ -132,4 +133,17 @@ impl Run {
 #[pyfunction]
 pub(crate) fn later(start: f64, length: f64) -> f64 {
     timed::later(start, length)
+}
+
+/// A process forked from one that has run has lost its worker threads, and must do without.
+fn threads() -> usize {
+    static FIRST: LazyLock<(u32, usize)> = LazyLock::new(|| {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        (std::process::id(), cores)
+    });
+    if FIRST.0 == std::process::id() {
+        FIRST.1
+    } else {
+        1
+    }
 }

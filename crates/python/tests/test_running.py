@@ -312,7 +312,7 @@ def test_other_threads_go_on_and_ctrl_c_keeps_what_was_simulated(interval):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
-def test_a_forked_process_goes_on_with_the_same_run():
+def test_a_forked_process_goes_on_with_a_run_that_used_threads():
     sim = Simulation({0: 10**11, 30: 10**11}, lambda a, b: ((a + b) // 2, (a + b + 1) // 2))
     sim.run(0.5)
     context = multiprocessing.get_context("fork")

@@ -73,7 +73,7 @@ pub(super) struct TrialArgs {
     /// Stop at the step when a state's count first is >=, <= or == a number: 'A>=900', 'B<=10%'
     #[arg(long, value_name = "CONDITION")]
     pub until: Option<Until>,
-    /// How many trials a sweep runs at once [default: one for each core]. A single run always takes one thread
+    /// The most threads [default: one for each core]. A sweep runs a trial on each; a large single run uses two. It never changes a result
     #[arg(long, value_name = "J", value_parser = jobs, allow_negative_numbers = true)]
     pub jobs: Option<usize>,
 }

@@ -12,7 +12,7 @@ pub(super) struct Args {
     /// A new time limit, counted from the run's start
     #[arg(long, value_name = "T", value_parser = number::real, allow_hyphen_values = true)]
     max_time: Option<f64>,
-    /// Has no effect, as in `run`: a single run takes one thread
+    /// The most threads; a large run uses two [default: one for each core]. It never changes a result
     #[arg(long, value_name = "J", value_parser = args::jobs, allow_negative_numbers = true)]
     jobs: Option<usize>,
     /// Where the run's trace is, if it has moved

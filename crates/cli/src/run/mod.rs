@@ -25,7 +25,7 @@ use trace::Trace;
 pub struct Run {
     /// What decides the result.
     pub trial: Trial,
-    /// The most threads that it may use. A single run takes one.
+    /// How many threads it may use; all by default. It never changes the result.
     pub jobs: Option<usize>,
     /// Where to write the trace.
     pub trace: Option<PathBuf>,
@@ -66,7 +66,7 @@ impl Run {
 
     /// Checks the options and opens the files, before any work is done.
     pub fn open(&self) -> Result<OpenRun> {
-        threads(self.jobs)?;
+        let threads = threads(self.jobs)?;
         let mut warnings = self.trial.setup.source.warnings();
         let mut trial = self.trial.clone();
         trial.engine = self.engine(&mut warnings)?;
@@ -76,7 +76,8 @@ impl Run {
             ("--plot", self.plot.as_deref()),
             ("--checkpoint", self.checkpoint.as_deref()),
         ])?;
-        let execution = Execution::start(trial)?;
+        let mut execution = Execution::start(trial)?;
+        execution.simulation.set_threads(threads);
         let picture = self
             .plot
             .as_deref()
@@ -168,7 +169,7 @@ impl Run {
 pub struct Resume {
     /// The saved run, which goes on being saved there.
     pub checkpoint: PathBuf,
-    /// The most threads that it may use. A single run takes one.
+    /// How many threads it may use; all by default.
     pub jobs: Option<usize>,
     /// A new time limit.
     pub max_time: Option<f64>,
@@ -195,7 +196,7 @@ impl Resume {
 
     /// Reads the checkpoint and opens the run's files.
     pub fn open(&self) -> Result<OpenRun> {
-        threads(self.jobs)?;
+        let threads = threads(self.jobs)?;
         let (checkpoint, saved) = Checkpoint::open(&self.checkpoint)?;
         for (flag, given, had) in [
             ("--trace", &self.trace, saved.trace.is_some()),
@@ -212,6 +213,7 @@ impl Resume {
             .filter(|_| saved.version == VERSION);
         let (mut execution, same_stream) = Execution::resume(saved.trial, saved.position, snapshot)
             .map_err(Error::option(&self.checkpoint.to_string_lossy()))?;
+        execution.simulation.set_threads(threads);
         let mut warnings = Vec::new();
         if !same_stream {
             warnings.push(format!(

@@ -2,6 +2,7 @@
 
 mod core;
 mod grid;
+mod handoff;
 mod meeting;
 mod plan;
 mod program;
@@ -14,13 +15,15 @@ mod tests;
 use crate::sample::{Generator, lanes::LaneGenerator};
 use crate::{State, Table, cost};
 use fearless_simd::Level;
+use handoff::{Handoff, Job};
 use plan::Plan;
 use rand::SeedableRng;
 pub(crate) use schedule::Reach;
-use schedule::Schedule;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
-/// The generators of an epoch's core and of its vector draws, beside the run's own.
+/// The generators that epochs use beside the run's own. The core has one to itself, so that it
+/// gives the same result on any thread.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Streams {
     core: Generator,
@@ -55,8 +58,9 @@ pub(crate) struct Epochs {
     /// The cheapest length for this plan, in steps.
     pub length: u64,
     most_draws: usize,
-    schedule: Schedule,
-    core: core::Core,
+    handoff: Handoff,
+    /// Whether to offer the core to another thread.
+    parallel: bool,
     pub streams: Streams,
     cpu: Level,
     /// Whether each state is one of the plan's.
@@ -70,8 +74,8 @@ impl Epochs {
             length: plan.cost().best_length(agents),
             plan,
             most_draws: usize::MAX,
-            schedule: Schedule::default(),
-            core: core::Core::new(table.states()),
+            handoff: Handoff::new(table.states()),
+            parallel: false,
             streams,
             cpu: Level::new(),
             planned: vec![false; table.states()],
@@ -106,6 +110,14 @@ impl Epochs {
         states.iter().all(|&state| self.covers(state))
     }
 
+    pub fn set_parallel(&mut self, table: &Arc<Table>, parallel: bool) {
+        self.parallel =
+            parallel && self.plan.kind != Kind::Leap && self.plan.reach != Reach::Nothing;
+        if self.parallel {
+            self.handoff.hire(table);
+        }
+    }
+
     /// Runs one epoch on `agents` agents, of about `length` steps and at most `limit`. Returns the
     /// number of steps, and whether the plan still covers the counts.
     pub fn run(
@@ -116,18 +128,20 @@ impl Epochs {
         (length, limit): (u64, u64),
         rng: &mut Generator,
     ) -> (u64, bool) {
-        if self.plan.working_kind() == Kind::Leap {
-            self.schedule.leap(rng, agents, length.min(limit));
-        } else {
-            self.schedule.draw(rng, agents, length, limit);
-        }
-        let Self {
-            plan,
+        let mut job = self.handoff.job();
+        let Job {
             schedule,
             core,
-            streams,
-            cpu,
+            posted,
             ..
+        } = &mut *job;
+        if self.plan.working_kind() == Kind::Leap {
+            schedule.leap(rng, agents, length.min(limit));
+        } else {
+            schedule.draw(rng, agents, length, limit);
+        }
+        let Self {
+            plan, streams, cpu, ..
         } = self;
         let Plan { program, reach, .. } = plan;
         for (cell, size) in plan
@@ -142,7 +156,7 @@ impl Epochs {
             program.set(cell, counts[usize::from(state)]);
         }
 
-        program.run(*cpu, &mut streams.lanes, rng);
+        program.run(0..plan.core_levels, *cpu, &mut streams.lanes, rng);
         core.start.clear();
         core.start.extend(
             plan.states
@@ -150,10 +164,27 @@ impl Epochs {
                 .zip(&plan.core)
                 .map(|(&state, &cell)| (state, program.get(cell))),
         );
-        let loops = match plan.kind {
-            Kind::Recorded => core.run::<true>(schedule, *reach, table, &mut streams.core),
-            _ => core.run::<false>(schedule, *reach, table, &mut streams.core),
-        };
+        *posted = Some((plan.kind, *reach, streams.core.clone()));
+        drop(job);
+        if self.parallel {
+            self.handoff.offer();
+        }
+        program.run(
+            plan.core_levels..program.levels(),
+            *cpu,
+            &mut streams.lanes,
+            rng,
+        );
+        let mut job = self.handoff.job();
+        job.complete(table);
+        let Job {
+            schedule,
+            core,
+            result,
+            ..
+        } = &mut *job;
+        let loops;
+        (loops, streams.core) = result.take().expect("the job is complete");
 
         let (mut placed, mut covered) = (0, true);
         for &(state, cell) in &plan.results {

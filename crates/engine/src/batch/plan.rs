@@ -17,8 +17,9 @@ pub(super) struct Plan {
     /// Inputs: the count of each of `states`, and the numbers of components.
     pub counts: Vec<Cell>,
     pub sizes: Sizes<Cell>,
-    /// The core's share of each of `states`.
+    /// The core's share of each of `states`, and the number of levels that find it.
     pub core: Vec<Cell>,
+    pub core_levels: usize,
     /// The new counts outside the core, for all of `states` and more.
     pub results: Arrivals,
     /// In a recorded plan, every change outside the core.
@@ -111,6 +112,7 @@ impl Plan {
         done.extend(all.by_state(&untouched));
         Some(Self {
             results: planner.gather(done),
+            core_levels: planner.builder.ready_after(&core) as usize + 1,
             program: planner.builder.finish(),
             junctions: planner.junctions,
             states: all.states,

@@ -93,7 +93,7 @@ impl Builder {
     }
 
     /// How many levels must run before all of `cells` are known.
-    fn ready_after(&self, cells: &[Cell]) -> u32 {
+    pub fn ready_after(&self, cells: &[Cell]) -> u32 {
         cells
             .iter()
             .map(|cell| self.ready[cell.0 as usize])
@@ -212,6 +212,10 @@ impl Program {
         self.values[self.place[cell.0 as usize] as usize] as i64 as u64
     }
 
+    pub fn levels(&self) -> usize {
+        self.levels.len()
+    }
+
     /// How many levels use vectors, and how many draws are made with and without them.
     pub fn size(&self) -> (usize, usize, usize) {
         let draws = || self.levels.iter().map(|level| level.draws);
@@ -223,15 +227,28 @@ impl Program {
         )
     }
 
-    pub fn run(&mut self, cpu: Level, lanes: &mut LaneGenerator, rng: &mut Generator) {
-        dispatch!(cpu, simd => self.run_with(simd, lanes, rng));
+    /// Runs these levels. Cells that are ready after d levels are known once level d has run.
+    pub fn run(
+        &mut self,
+        levels: Range<usize>,
+        cpu: Level,
+        lanes: &mut LaneGenerator,
+        rng: &mut Generator,
+    ) {
+        dispatch!(cpu, simd => self.run_with(simd, levels, lanes, rng));
     }
 
     #[inline(always)]
-    fn run_with<S: Simd>(&mut self, simd: S, lanes: &mut LaneGenerator, rng: &mut Generator) {
+    fn run_with<S: Simd>(
+        &mut self,
+        simd: S,
+        levels: Range<usize>,
+        lanes: &mut LaneGenerator,
+        rng: &mut Generator,
+    ) {
         let mask = self.values.len() - 1;
         let values = &mut self.values[..=mask];
-        for level in &self.levels {
+        for level in &self.levels[levels] {
             let inputs = &self.inputs[level.first_block..][..level.draws.div_ceil(LANES)];
             let first = 4 * LANES * level.first_block;
             if level.draws <= NARROW {

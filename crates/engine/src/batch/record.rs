@@ -29,7 +29,8 @@ impl Epochs {
             let counted = cells.map(|&(change, cell)| (change, self.plan.program.get(cell)));
             list.extend(counted.filter(|&(_, times)| times > 0));
         }
-        let core = self.core.log.iter().filter(|change| !change.is_null());
+        let job = self.handoff.job();
+        let core = job.core.log.iter().filter(|change| !change.is_null());
         list.extend(core.map(|&change| (change, 1)));
     }
 
@@ -39,8 +40,8 @@ impl Epochs {
         steps: u64,
         rng: &mut Generator,
     ) -> impl Iterator<Item = (u64, Change)> + use<> {
-        let mut chains = Chains::default();
-        for component in self.core.components(&self.schedule, self.plan.reach) {
+        let (mut chains, job) = (Chains::default(), self.handoff.job());
+        for component in job.core.components(&job.schedule, self.plan.reach) {
             chains.add(component);
         }
         for junction in &self.plan.junctions {

@@ -1,5 +1,6 @@
 //! Epochs against the Markov chain, with no guard, and so long that every kind of component occurs.
 
+use super::schedule::Schedule;
 use super::*;
 use crate::population::Population;
 use crate::testing::{Chain, SIGNIFICANCE, clock_table, least_p_value, random_table};
@@ -195,6 +196,17 @@ fn every_cpu_path_gives_the_same_epochs() {
         trial.run(&table, &start, 5_000_000, 200_000_000)
     };
     assert_eq!(run(Level::fallback()), run(Level::new()));
+}
+
+#[test]
+fn a_second_thread_gives_the_same_epochs() {
+    let (table, start) = (Arc::new(clock_table(40)), [25_000_000; 40]);
+    let run = |parallel| {
+        let mut trial = Trial::new(&table, Reach::Paths, Kind::Exact);
+        trial.epochs.set_parallel(&table, parallel);
+        trial.run(&table, &start, 10_000_000, 5_000_000_000)
+    };
+    assert_eq!(run(true), run(false));
 }
 
 proptest! {

@@ -1,6 +1,7 @@
 //! One run: a population, an engine and the conditions that stop it.
 
 mod choice;
+mod pace;
 mod snapshot;
 mod stint;
 #[cfg(test)]
@@ -30,8 +31,8 @@ pub enum Stop {
     StepLimit,
 }
 
-/// A run of a [`Table`] from given counts. One seed gives one run, on any CPU, however often it
-/// is looked at.
+/// A run of a [`Table`] from given counts. One seed gives one run, on any machine and with any
+/// number of threads, however often it is looked at.
 pub struct Simulation {
     table: Arc<Table>,
     engine: Engine,
@@ -47,6 +48,8 @@ pub struct Simulation {
     /// Kept while another method runs, as a record of what epochs cost.
     bulk: Option<Box<Bulk>>,
     recorder: Option<Box<Recorder>>,
+    threads: usize,
+    pace: pace::Pace,
 }
 
 enum Method {
@@ -79,6 +82,8 @@ impl Simulation {
             wait: None,
             bulk: None,
             recorder: None,
+            threads: 1,
+            pace: pace::Pace::default(),
         })
     }
 
@@ -113,6 +118,12 @@ impl Simulation {
     /// Stops the run after exactly this many steps from its start. Raise the limit to go on.
     pub fn set_step_limit(&mut self, limit: Option<u128>) {
         self.step_limit = limit.unwrap_or(LAST_STEP).min(LAST_STEP);
+    }
+
+    /// Lets a large run use a second thread if `threads` is 2 or more, while that is measurably
+    /// faster. The default is 1. It never changes the run.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.threads = threads;
     }
 
     /// Replaces the population, whose size may change. Steps go on being counted.

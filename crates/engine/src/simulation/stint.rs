@@ -3,6 +3,10 @@
 use super::{Method, Simulation, Stop, is_silent};
 use crate::recorder::Unobserved;
 use crate::sequential;
+use std::time::Instant;
+
+/// Below this cost of an epoch, in nanoseconds, handing its core to another thread does not pay.
+const WORTH_A_THREAD: f64 = 20_000.0;
 
 impl Simulation {
     pub(super) fn work<const ONE_CHANGE: bool>(&mut self, pause: u128) -> Option<Stop> {
@@ -86,10 +90,19 @@ impl Simulation {
         else {
             return;
         };
+        let timed =
+            (self.threads > 1 && bulk.epochs.cost.fixed >= WORTH_A_THREAD).then(Instant::now);
+        bulk.epochs
+            .set_parallel(table, timed.is_some() && self.pace.parallel);
+        let mut work = 0.0;
         while self.budget > 0 && population.steps < end && population.met_goal().is_none() {
             let room = (self.step_limit - population.steps).min(u64::MAX.into()) as u64;
             let safe = bulk.advance(table, population, room, rng);
             self.budget = if safe { self.budget - 1 } else { 0 };
+            work += bulk.epochs.cost.fixed;
+        }
+        if let Some(start) = timed {
+            self.pace.record(work, start.elapsed().as_secs_f64());
         }
         self.silent = population
             .active_pair(table, bulk.epochs.states(), 1)

@@ -89,6 +89,19 @@ fn watching_each_change_does_not_change_a_run() {
 }
 
 #[test]
+fn a_second_thread_does_not_change_a_run() {
+    assert_same_end(|_, mut run| {
+        run.set_threads(2);
+        // The thread is used throughout, whether or not it pays here.
+        run.pace.parallel = true;
+        while run.advance(u128::MAX).is_none() {
+            run.pace.parallel = true;
+        }
+        run
+    });
+}
+
+#[test]
 fn saving_and_restoring_does_not_change_a_run() {
     assert_same_end(|table, mut run| {
         while run
