@@ -143,3 +143,9 @@ def test_the_command_has_its_exit_statuses(tmp_path):
         out, err = process.communicate()
     assert (process.returncode, json.loads(out)["status"]) == (130, "interrupted")
     assert "Traceback" not in err
+
+
+def test_a_state_in_init_may_have_commas_and_equals_signs(tmp_path):
+    rules = tmp_path / "odd.rules"
+    rules.write_text('"x=1,y=2" + "x=1,y=2" -> "x=1,y=2" + F\n')
+    assert populace.run(rules, init={"x=1,y=2": 5}).counts == {"x=1,y=2": 1, "F": 4}

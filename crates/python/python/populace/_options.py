@@ -1,5 +1,6 @@
 """Writes Python values as the text of the command's options."""
 
+import json
 import math
 import os
 from collections.abc import Iterable, Mapping
@@ -49,4 +50,8 @@ def text(value: object, whole: bool = False) -> str | None:
 def _init(start: Init) -> str:
     if not isinstance(start, Mapping):
         return str(start)
-    return ",".join(f"{state}={text(amount, whole=True)}" for state, amount in start.items())
+    # In quotes, a name may hold commas and equals signs.
+    return ",".join(
+        f"{json.dumps(str(state), ensure_ascii=False)}={text(amount, whole=True)}"
+        for state, amount in start.items()
+    )
