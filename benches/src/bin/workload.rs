@@ -25,6 +25,8 @@ struct Request {
     least_seconds: f64,
     /// The first run is abandoned after this long.
     most_seconds: Option<f64>,
+    /// One, unless given.
+    threads: Option<usize>,
     /// Whether the answer includes the table.
     #[serde(default)]
     table: bool,
@@ -76,6 +78,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// Returns false if the run was abandoned.
 fn finish(run: &mut Simulation, request: &Request, clock: Option<Instant>) -> bool {
+    run.set_threads(request.threads.unwrap_or(1));
     run.set_step_limit(request.time.map(|time| (time * request.n as f64) as u128));
     while run.advance(u128::MAX).is_none() {
         if clock
