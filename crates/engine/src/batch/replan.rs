@@ -36,27 +36,45 @@ impl Epochs {
     }
 
     pub fn replan(&mut self, table: &Table, population: &Population) {
-        let mut states = population.occupied();
-        // Planning takes time quadratic in the states, so a large plan should last: it keeps states
-        // that have just emptied, and takes in the neighbours of new ones, which tend to come next.
-        if states.len() >= LARGE_PLAN && !self.is_wasteful(states.len()) {
-            let (around, last) = (states.len() / 32, table.states() - 1);
-            let mut wanted = self.planned.clone();
-            for new in states.iter().filter(|&&state| !self.covers(state)) {
-                let new = usize::from(*new);
-                wanted[new.saturating_sub(around)..=last.min(new + around)].fill(true);
-            }
-            let padded: Vec<State> = (0..)
-                .zip(wanted)
-                .filter_map(|(state, wanted)| wanted.then_some(state))
-                .collect();
-            if 4 * padded.len() <= 5 * states.len() {
-                states = padded;
-            }
-        }
-        let agents = population.agents;
-        let plan = best_plan(table, (&states, agents), self.plan.kind, self.most_draws);
+        let (occupied, agents) = (population.occupied(), population.agents);
+        let plan = |states| best_plan(table, (states, agents), self.plan.kind, self.most_draws);
+        // Planning takes time quadratic in the states, so a large plan should last.
+        let padded = (occupied.len() >= LARGE_PLAN && !self.is_wasteful(occupied.len()))
+            .then(|| self.padded(table, &occupied))
+            .filter(|padded| 4 * padded.len() <= 5 * occupied.len());
+        // But states that nobody is in yet must not be what puts every agent in the core.
+        let plan = (padded.as_deref().map(plan))
+            .filter(|new| new.reach != Reach::Nothing || self.plan.reach == Reach::Nothing)
+            .unwrap_or_else(|| plan(&occupied));
         self.set_plan(plan, agents);
+    }
+
+    /// The `occupied` states, those that have emptied under this plan, and some that the newly
+    /// occupied ones lead to, which tend to come next.
+    fn padded(&self, table: &Table, occupied: &[State]) -> Vec<State> {
+        let (mut states, mut wanted) = (self.states().to_vec(), self.planned.clone());
+        let mut want = |states: &mut Vec<State>, state: State| {
+            if !std::mem::replace(&mut wanted[usize::from(state)], true) {
+                states.push(state);
+            }
+        };
+        let mut next = states.len();
+        occupied.iter().for_each(|&state| want(&mut states, state));
+        let enough = states.len() + occupied.len() / 16;
+        while next < states.len() && states.len() < enough {
+            let new = states[next];
+            for index in 0..=next {
+                let other = states[index];
+                for outcome in table.outcomes(new, other).chain(table.outcomes(other, new)) {
+                    want(&mut states, outcome.initiator);
+                    want(&mut states, outcome.responder);
+                }
+            }
+            next += 1;
+        }
+        states.truncate(enough);
+        states.sort_unstable();
+        states
     }
 
     fn is_wasteful(&self, occupied: usize) -> bool {

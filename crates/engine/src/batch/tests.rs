@@ -230,3 +230,30 @@ proptest! {
         prop_assert_eq!(sums(&end), sums(&start));
     }
 }
+
+#[test]
+fn a_large_plan_takes_in_only_states_that_can_come_next() {
+    // Clocks sit at even states. The odd ones between act otherwise, and would split every group.
+    let table = Table::from_fn(1000, |a, b| match (a % 2, b % 2) {
+        (0, 0) if a <= b => ((a + 2) % 1000, b),
+        (0, 0) => (a, (b + 2) % 1000),
+        _ => (a | 1, b | 1),
+    })
+    .unwrap();
+    let clocks = |last| {
+        (0..1000)
+            .map(|s| u64::from(s % 2 == 0 && s <= last) << 20)
+            .collect()
+    };
+    let (old, new) = (Population::new(clocks(318)), Population::new(clocks(320)));
+    let streams = Streams::new(&mut Generator::seed_from_u64(1));
+    let mut epochs = Epochs::new(
+        &table,
+        (&old.occupied(), old.agents),
+        Kind::Exact,
+        true,
+        streams,
+    );
+    epochs.prepare(&table, &new, &new.occupied());
+    assert!(epochs.states().iter().copied().eq((0..=340).step_by(2)));
+}

@@ -139,7 +139,7 @@ impl Simulation {
         self.budget = self
             .agents()
             .max(8 * self.table.states() as u64)
-            .clamp(256, 1 << 20);
+            .clamp(64, 1 << 20);
     }
 
     fn use_gillespie(&mut self, occupied: &[State], change_cost: f64) {
