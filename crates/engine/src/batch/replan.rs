@@ -8,6 +8,9 @@ use crate::{State, Table};
 /// Bounds a plan's memory, at about 100 MB.
 const MOST_DRAWS: usize = 1 << 20;
 const LARGE_PLAN: usize = 64;
+/// From this many states on, a plan that fails wastes a large part of a second.
+const COSTLY_PLAN: usize = 1024;
+const SAMPLED_ROWS: usize = 16;
 
 impl Epochs {
     /// Epochs for `agents` agents in `states`. If they are `thrifty`, they make no more draws than
@@ -90,9 +93,25 @@ fn best_plan(
     most_draws: usize,
 ) -> Plan {
     let plan = |reach| Plan::new(table, states, kind, reach, most_draws);
-    match plan(Reach::Paths) {
+    let hopeless = states.len() >= COSTLY_PLAN && 2 * estimated_groups(table, states) > most_draws;
+    match (!hopeless).then(|| plan(Reach::Paths)).flatten() {
         Some(paths) if paths.cost().trees_would_pay(agents) => plan(Reach::Trees).unwrap_or(paths),
         Some(paths) => paths,
         None => plan(Reach::Nothing).expect("a plan with no meetings is never given up"),
     }
+}
+
+/// How many groups of partners the states must tell apart in all, going by a sample of them. Each
+/// takes about one draw in each of an epoch's two meetings.
+fn estimated_groups(table: &Table, states: &[State]) -> usize {
+    let stride = states.len() / SAMPLED_ROWS;
+    let groups = |row: usize| {
+        // Stepping on by one keeps the sample from following a period in the states.
+        let a = states[row * stride + row];
+        let result = |b| table.entry(a, b).certain().map(|after| after.0);
+        states
+            .chunk_by(|&b, &next| result(b) == result(next))
+            .count()
+    };
+    (0..SAMPLED_ROWS).map(groups).sum::<usize>() * stride
 }

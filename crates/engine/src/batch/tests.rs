@@ -257,3 +257,16 @@ fn a_large_plan_takes_in_only_states_that_can_come_next() {
     epochs.prepare(&table, &new, &new.occupied());
     assert!(epochs.states().iter().copied().eq((0..=340).step_by(2)));
 }
+
+#[test]
+fn only_an_irregular_table_of_many_states_runs_wholly_in_the_core() {
+    let states: Vec<State> = (0..1100).collect();
+    for (table, reach) in [
+        (clock_table(1100), Reach::Paths),
+        (random_table(1100, 1, 1), Reach::Nothing),
+    ] {
+        let streams = Streams::new(&mut Generator::seed_from_u64(1));
+        let epochs = Epochs::new(&table, (&states, 1 << 30), Kind::Exact, true, streams);
+        assert_eq!(epochs.plan.reach, reach);
+    }
+}
