@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+from statistics import median
 
 from common import header, measure, power, row
 
@@ -17,7 +17,7 @@ PROTOCOLS = [
 ]
 SIZES = [10**exponent for exponent in range(2, 10)]
 SECONDS = 0.1
-ROUNDS = 5
+ROUNDS = 15
 
 
 def ratio(name: str, n: int) -> str:
@@ -25,20 +25,24 @@ def ratio(name: str, n: int) -> str:
     pilot = measure(name, n, most_seconds=SECONDS)
     time = None if pilot.finished else pilot.mean_time
     patience = 3 * pilot.seconds + 0.02
-    engines = ["auto", "gillespie", "batch"] + ["sequential"] * (n <= 10**7)
-    least = dict.fromkeys(engines, math.inf)
+
+    def seconds(engine: str) -> float:
+        # An abandoned run would have taken longer still, so counting it as finished can only raise
+        # the ratio.
+        return measure(
+            name, n, engine=engine, time=time, least_seconds=SECONDS, most_seconds=patience
+        ).seconds_per_run
+
+    engines = ["gillespie", "batch"] + ["sequential"] * (n <= 10**7)
+    ratios: dict[str, list[float]] = {engine: [] for engine in engines}
     for _ in range(ROUNDS):
+        auto = seconds("auto")
         for engine in engines:
-            timing = measure(
-                name, n, engine=engine, time=time, least_seconds=SECONDS, most_seconds=patience
-            )
-            # Noise only adds time. An abandoned run would have taken longer still, so counting it
-            # as finished can only raise the ratio.
-            least[engine] = min(least[engine], timing.seconds_per_run)
-        engines = [engine for engine in engines if least[engine] <= 2.5 * least["auto"]]
-    auto = least.pop("auto")
-    best = min(least, key=least.__getitem__)
-    return f"{auto / least[best]:.2f} {best[0]}"
+            ratios[engine].append(auto / seconds(engine))
+        best = max(engines, key=lambda engine: median(ratios[engine]))
+        # Engines that are far behind need no more rounds.
+        engines = [e for e in engines if 2.5 * max(ratios[e]) >= median(ratios[best])]
+    return f"{median(ratios[best]):.2f} {best[0]}"
 
 
 if __name__ == "__main__":

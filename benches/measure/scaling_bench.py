@@ -17,9 +17,9 @@ STYLES = {
 
 def cost(name: str, n: int, engine: str, counts: list[int]) -> float:
     """Seconds for a unit of parallel time."""
+    limits = {"time": 100, "least_seconds": 0.1, "most_seconds": 0.3}
     timings = [
-        measure(name, n, counts=counts, engine=engine, time=100, seed=seed, most_seconds=0.3)
-        for seed in range(3)
+        measure(name, n, counts=counts, engine=engine, seed=seed, **limits) for seed in range(5)
     ]
     return median(n / timing.rate for timing in timings)
 
